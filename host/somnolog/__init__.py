@@ -1,0 +1,1 @@
+"""Somnolog: an open home sleep test."""

@@ -1,0 +1,1 @@
+"""Per-epoch features of a night."""

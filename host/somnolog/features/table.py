@@ -1,0 +1,57 @@
+"""Features by name, and the groups in which they are computed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from somnolog.arrays import Floats
+
+if TYPE_CHECKING:
+    from somnolog.night import Night
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureTable:
+    """A row an epoch and a column a feature. NaN marks what the signals do not support."""
+
+    names: tuple[str, ...]
+    values: Floats
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, name: str) -> Floats:
+        return self.values[:, self.names.index(name)]
+
+    def select(self, names: Sequence[str]) -> Floats:
+        """The named columns, in that order."""
+        return self.values[:, [self.names.index(name) for name in names]]
+
+    @property
+    def available(self) -> tuple[str, ...]:
+        """The features that have a value somewhere in the night."""
+        present = np.isfinite(self.values).any(axis=0)
+        return tuple(name for name, has in zip(self.names, present, strict=True) if has)
+
+
+@dataclass(frozen=True)
+class FeatureGroup:
+    """Features that share their work.
+
+    `compute` gives a row an epoch and a column a name, or None if the night lacks the signal.
+    """
+
+    names: tuple[str, ...]
+    compute: Callable[["Night"], Floats | None]
+
+
+def tabulate(night: "Night", groups: Sequence[FeatureGroup]) -> FeatureTable:
+    """Every feature of the groups. One that the night cannot support is all NaN."""
+    blocks = []
+    for group in groups:
+        block = group.compute(night)
+        missing = np.full((night.n_epochs, len(group.names)), np.nan)
+        blocks.append(missing if block is None else block)
+    return FeatureTable(tuple(name for group in groups for name in group.names), np.hstack(blocks))

@@ -1,0 +1,74 @@
+"""Sleep stages, and a night of them."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import IntEnum
+
+import numpy as np
+
+from somnolog.arrays import Floats, Ints, Mask
+
+
+class Stage(IntEnum):
+    """A stage. The first four number the columns of `Hypnogram.probabilities`."""
+
+    WAKE = 0
+    LIGHT = 1
+    DEEP = 2
+    REM = 3
+    NREM = 4  # light or deep, from a three-class method
+    UNSCORED = -1
+
+    @property
+    def label(self) -> str:
+        """The stage as `hypnogram.csv` spells it."""
+        return {Stage.WAKE: "W", Stage.UNSCORED: "?"}.get(self, self.name)
+
+    @property
+    def column(self) -> int:
+        """Where the stage's probability goes. NREM's shares the column of light sleep."""
+        return int(Stage.LIGHT if self is Stage.NREM else self)
+
+
+FOUR_CLASSES = (Stage.WAKE, Stage.LIGHT, Stage.DEEP, Stage.REM)
+THREE_CLASSES = (Stage.WAKE, Stage.NREM, Stage.REM)
+
+
+@dataclass(frozen=True, eq=False)
+class Hypnogram:
+    """A `Stage` value for each 30 s epoch.
+
+    `probabilities` has a row an epoch and four columns, NaN where a method gives none.
+    `start` is the clock time of epoch 0, if known.
+    """
+
+    stages: Ints
+    probabilities: Floats | None = None
+    start: datetime | None = None
+
+    def __len__(self) -> int:
+        return len(self.stages)
+
+    @property
+    def scored(self) -> Mask:
+        return self.stages != Stage.UNSCORED
+
+    @property
+    def asleep(self) -> Mask:
+        return self.stages > Stage.WAKE
+
+    @classmethod
+    def from_probabilities(
+        cls, probabilities: Floats, classes: tuple[Stage, ...], usable: Mask
+    ) -> "Hypnogram":
+        """The likeliest stage of each usable epoch, from one column for each of `classes`."""
+        columns = np.full((len(probabilities), len(FOUR_CLASSES)), np.nan)
+        columns[:, [stage.column for stage in classes]] = probabilities
+        columns[~usable] = np.nan
+        likeliest = np.array(classes)[probabilities.argmax(axis=1)]
+        return cls(np.where(usable, likeliest, Stage.UNSCORED), columns)
+
+
+def merge_nrem(stages: Ints) -> Ints:
+    """The stages in three classes: light and deep both become NREM."""
+    return np.where(np.isin(stages, (Stage.LIGHT, Stage.DEEP)), Stage.NREM, stages)

@@ -1,0 +1,180 @@
+"""`Recording`, which every reader returns and every later step takes.
+
+All times are seconds from the start of the recording, where epoch 0 begins. A missing value is NaN.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+
+import numpy as np
+
+from somnolog.arrays import Floats, Mask
+
+EPOCH_S = 30
+MAX_DURATION_S = 14 * 24 * 3600
+
+
+class Channel(StrEnum):
+    """The waveforms that the analysis knows."""
+
+    ECG = "ecg"  # microvolts
+    PPG = "ppg"  # any unit; a pulse points up
+    PPG_RED = "ppg_red"  # raw light counts; a pulse points down
+    PPG_IR = "ppg_ir"
+    EFFORT = "effort"  # a breathing belt or impedance, any unit
+    FLOW = "flow"  # airflow, any unit
+    SPO2 = "spo2"  # per cent
+    EEG = "eeg"  # microvolts
+    X = "x"  # g
+    Y = "y"
+    Z = "z"
+
+
+class EventKind(StrEnum):
+    """The `kind` column of `events.csv`."""
+
+    # Told by the recording
+    GAP = "gap"  # nothing was recorded
+    TIME_UNCERTAIN = "time_uncertain"  # follows a gap of unknown length
+    ECG_LOST = "ecg_lost"
+    PPG_LOST = "ppg_lost"
+    MOTION_LOST = "motion_lost"
+    MARKER = "marker"  # the patient tapped the button
+    NOTE = "note"  # anything else that the device or the file says
+    # Found by the analysis
+    NOT_WORN = "not_worn"
+    IRREGULAR_RHYTHM = "irregular_rhythm"
+    PACED_RHYTHM = "paced_rhythm"
+    MOVEMENT = "movement"
+    AROUSAL = "arousal"
+    DESATURATION = "desaturation"
+    PULSE_AMPLITUDE_DROP = "pulse_amplitude_drop"
+    DISTURBED_BREATHING = "disturbed_breathing"
+    RESPIRATORY_EVENT = "respiratory_event"
+    PERIODIC_BREATHING = "periodic_breathing"
+    CHEYNE_STOKES = "cheyne_stokes"
+    TRANSIENT = "transient"
+    ANOMALOUS = "anomalous"
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened. `detail` is free text, such as why a sensor was lost."""
+
+    kind: EventKind
+    start_s: float
+    duration_s: float = 0.0
+    detail: str = ""
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.duration_s
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """An evenly sampled waveform. `label` is the name that its file gave it."""
+
+    values: Floats
+    rate_hz: float
+    start_s: float = 0.0
+    unit: str = ""
+    label: str = ""
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + len(self.values) / self.rate_hz
+
+    @property
+    def time_s(self) -> Floats:
+        return self.start_s + np.arange(len(self.values)) / self.rate_hz
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values at rising, not necessarily even, times."""
+
+    time_s: Floats
+    values: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Beats:
+    """R peaks. `rr_s` is the interval that ends at each: NaN for the first, and after a gap."""
+
+    time_s: Floats
+    rr_s: Floats
+    r_uv: Floats | None = None
+    t_uv: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Pulses:
+    """PPG pulses, timed at their steepest rise. `interval_s` is as `Beats.rr_s`.
+
+    `amplitude` runs from trough to peak, in a unit that holds for the whole recording.
+    """
+
+    time_s: Floats
+    interval_s: Floats
+    amplitude: Floats
+    red_ac: Floats | None = None
+    red_dc: Floats | None = None
+    ir_ac: Floats | None = None
+    ir_dc: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One night, whichever file it came from.
+
+    `start` is aware when the file names its time zone, and naive local time otherwise.
+    `activity` holds te Lindert counts, each for the 15 s that begin at its time.
+    `device_epochs` holds the recorder's own epoch features, as columns by name.
+    `notices` tell the user what the reader had to drop, mend or assume.
+    """
+
+    name: str
+    duration_s: float
+    start: datetime | None = None
+    signals: Mapping[Channel, Signal] = field(default_factory=dict)
+    beats: Beats | None = None
+    pulses: Pulses | None = None
+    heart_rate_bpm: Series | None = None
+    activity: Series | None = None
+    device_epochs: Mapping[str, Floats] = field(default_factory=dict)
+    battery_v: Series | None = None
+    events: tuple[Event, ...] = ()
+    notices: tuple[str, ...] = ()
+    study_code: str = ""
+    synthetic: bool = False
+
+    @property
+    def n_epochs(self) -> int:
+        """Epochs in the recording. The last may be incomplete."""
+        return math.ceil(round(self.duration_s / EPOCH_S, 6))
+
+    def events_of(self, *kinds: EventKind) -> list[Event]:
+        return [event for event in self.events if event.kind in kinds]
+
+
+def intervals(time_s: Floats, breaks: list[Event] | tuple[Event, ...] = ()) -> Floats:
+    """The interval that ends at each time: NaN for the first, and for any that touches a break."""
+    interval_s = np.diff(time_s, prepend=np.nan)
+    for event in breaks:
+        first = np.searchsorted(time_s, event.start_s, side="right")
+        last = np.searchsorted(time_s, event.end_s, side="left")
+        interval_s[first : max(first, last) + 1] = np.nan
+    return interval_s
+
+
+def during(time_s: Floats, events: list[Event] | tuple[Event, ...]) -> Mask:
+    """Which of the rising times fall inside any of the events."""
+    inside = np.zeros(len(time_s), dtype=bool)
+    for event in events:
+        first, stop = np.searchsorted(time_s, (event.start_s, event.end_s))
+        inside[first:stop] = True
+    return inside

@@ -1,0 +1,1 @@
+"""Staging: what methods share. The methods themselves are in `somnolog.methods`."""
