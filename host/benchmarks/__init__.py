@@ -1,0 +1,1 @@
+"""Measurements too long for the test suite: `make accuracy` and `make bench`."""
