@@ -57,6 +57,14 @@ class Hypnogram:
     def asleep(self) -> Mask:
         return self.stages > Stage.WAKE
 
+    @property
+    def confidence(self) -> Floats:
+        """The probability of each epoch's own stage, or NaN."""
+        if self.probabilities is None:
+            return np.full(len(self), np.nan)
+        columns = np.where(self.stages == Stage.NREM, Stage.NREM.column, self.stages)
+        return np.where(self.scored, self.probabilities[np.arange(len(self)), columns], np.nan)
+
     @classmethod
     def from_probabilities(
         cls, probabilities: Floats, classes: tuple[Stage, ...], usable: Mask

@@ -25,6 +25,7 @@ class Example(Generic[Prepared]):
     prepared: Prepared
     stages: Ints  # as the expert gave them, one for each epoch of the night
     events_per_hour: float | None = None  # the expert's apnoea-hypopnoea index, if known
+    dataset: str = ""  # for reports alone: a method must not learn from it
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,159 @@
+"""What a set of trials says about a method, as plain data."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from somnolog.arrays import Ints
+from somnolog.datasets import ScoredNight
+from somnolog.evaluation import metrics
+from somnolog.evaluation.splits import check_scheme
+from somnolog.evaluation.training import Trial, cross_validate, load_examples
+from somnolog.hypnogram import FOUR_CLASSES, THREE_CLASSES, Hypnogram, Stage, merge_nrem
+from somnolog.staging.method import Method
+from somnolog.statistics import sleep_statistics
+
+VIEWS = {
+    "four_classes": FOUR_CLASSES,
+    "three_classes": THREE_CLASSES,
+    "light_deep": (Stage.LIGHT, Stage.DEEP),
+}
+_STATISTICS = (
+    "total_sleep_min",
+    "sleep_efficiency_percent",
+    "sleep_onset_min",
+    "rem_latency_min",
+    "wake_after_onset_min",
+    "nrem_min",
+    "light_min",
+    "deep_min",
+    "rem_min",
+)
+_SEVERITY_SPLIT_PER_HOUR = 10
+
+
+def evaluate(
+    method: Method[Any],
+    nights: Sequence[ScoredNight],
+    scheme: str = "loso",
+    folds: int = 5,
+    jobs: int | None = 1,
+) -> dict[str, Any]:
+    """Cross-validate the method on the nights, and summarise."""
+    check_scheme(scheme)
+    trials = cross_validate(method, load_examples(method, nights, jobs), scheme, folds, jobs)
+    return {"method": method.name, "options": asdict(method), "scheme": scheme} | summarise(trials)
+
+
+def summarise(trials: Sequence[Trial]) -> dict[str, Any]:
+    """Figures for all trials, for each data set, and on either side of an apnoea index of 10."""
+    indexed = [trial for trial in trials if trial.example.events_per_hour is not None]
+    datasets = _grouped(trials, lambda trial: trial.example.dataset)
+    return {
+        "all": _figures(trials),
+        "datasets": {name: _figures(group) for name, group in datasets.items()},
+        "severity": {name: _figures(group) for name, group in _grouped(indexed, _severity).items()},
+    }
+
+
+def _figures(trials: Sequence[Trial]) -> dict[str, Any]:
+    scored = sum(int((trial.reference != Stage.UNSCORED).sum()) for trial in trials)
+    staged = sum(int(_matrix(trial, THREE_CLASSES).sum()) for trial in trials)
+    with_depth = [t for t in trials if Stage.NREM not in np.append(t.reference, _predicted(t))]
+    views = {
+        name: _view(trials if classes is THREE_CLASSES else with_depth, classes)
+        for name, classes in VIEWS.items()
+        if classes is THREE_CLASSES or 2 * len(with_depth) > len(trials)
+    }
+    return {
+        "nights": len(_grouped(trials, _night)),
+        "subjects": len({trial.example.subject for trial in trials}),
+        "coverage": staged / scored if scored else np.nan,
+        **views,
+        "calibration_error": _calibration_error(trials),
+        "statistics": _statistic_errors(trials),
+    }
+
+
+def _view(trials: Sequence[Trial], classes: tuple[Stage, ...]) -> dict[str, Any]:
+    subjects = [
+        np.sum([_matrix(trial, classes) for trial in group], axis=0)
+        for group in _grouped(trials, lambda trial: trial.example.subject).values()
+    ]
+    nights = {
+        name: _mean(metrics.kappa(_matrix(trial, classes)) for trial in group)
+        for name, group in _grouped(trials, _night).items()
+    }
+    return metrics.agreement(np.sum(subjects, axis=0), classes) | {
+        "kappa_interval": metrics.kappa_interval(subjects),
+        "mean_night_kappa": _mean(nights.values()),
+        "night_kappas": nights,
+    }
+
+
+def _statistic_errors(trials: Sequence[Trial]) -> dict[str, Any]:
+    """Errors over the epochs that the expert scored, with one value for each night."""
+    errors: dict[str, list[float]] = {name: [] for name in _STATISTICS}
+    for group in _grouped(trials, _night).values():
+        pairs = [_statistics(trial) for trial in group if (trial.reference != Stage.UNSCORED).any()]
+        for name in _STATISTICS:
+            known = [(a[name], b[name]) for a, b in pairs if None not in (a[name], b[name])]
+            if known:
+                errors[name].append(_mean(estimate - truth for truth, estimate in known))
+    return {name: metrics.bland_altman(np.array(found)) for name, found in errors.items() if found}
+
+
+def _statistics(trial: Trial) -> tuple[dict[str, Any], dict[str, Any]]:
+    scored = trial.reference != Stage.UNSCORED
+    first = int(scored.argmax())
+    predicted = np.where(scored, _predicted(trial), Stage.UNSCORED)
+    return (
+        asdict(sleep_statistics(Hypnogram(trial.reference[first:]))),
+        asdict(sleep_statistics(Hypnogram(predicted[first:]))),
+    )
+
+
+def _calibration_error(trials: Sequence[Trial]) -> float:
+    confidence, correct = [np.empty(0)], [np.empty(0)]
+    for trial in trials:
+        hypnogram, reference = trial.staging.hypnogram, trial.reference
+        if Stage.NREM in hypnogram.stages:
+            reference = merge_nrem(reference)
+        elif Stage.NREM in reference:
+            continue
+        known = np.isfinite(hypnogram.confidence) & (reference != Stage.UNSCORED)
+        confidence.append(hypnogram.confidence[known])
+        correct.append((hypnogram.stages == reference)[known].astype(float))
+    return metrics.calibration_error(np.concatenate(confidence), np.concatenate(correct))
+
+
+def _predicted(trial: Trial) -> Ints:
+    return trial.staging.hypnogram.stages
+
+
+def _matrix(trial: Trial, classes: tuple[Stage, ...]) -> Ints:
+    return metrics.confusion(trial.reference, _predicted(trial), classes)
+
+
+def _night(trial: Trial) -> str:
+    return "/".join(filter(None, (trial.example.dataset, trial.example.name)))
+
+
+def _severity(trial: Trial) -> str:
+    mild = (trial.example.events_per_hour or 0) < _SEVERITY_SPLIT_PER_HOUR
+    return "index_below_10" if mild else "index_10_or_more"
+
+
+def _grouped(trials: Iterable[Trial], key: Callable[[Trial], str]) -> dict[str, list[Trial]]:
+    groups = defaultdict(list)
+    for trial in trials:
+        groups[key(trial)].append(trial)
+    return dict(sorted(groups.items()))
+
+
+def _mean(values: Iterable[float]) -> float:
+    finite = [value for value in values if np.isfinite(value)]
+    return float(np.mean(finite)) if finite else np.nan

@@ -1,0 +1,55 @@
+"""The staging methods. Each is a module here, which names its class `METHOD`."""
+
+import dataclasses
+import importlib
+import math
+from typing import TYPE_CHECKING, Any
+
+from somnolog.errors import UsageError
+
+if TYPE_CHECKING:
+    from somnolog.staging.method import Method
+
+NAMES = ("default", "cardioresp-qda", "ecg-ppg-lda", "pulse-depth", "rules", "gmm-hmm", "eeg-qda")
+
+_SWITCHES = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
+    ("off", "false", "no", "0"), False
+)
+
+
+def get_method(name: str = "default", /, **options: Any) -> "Method[Any]":
+    """The method of that name. Options given as text are converted to their field's type."""
+    if name not in NAMES:
+        raise UsageError(f"there is no method {name!r}; choose from {', '.join(NAMES)}")
+    return configure(
+        importlib.import_module(f"{__name__}.{name.replace('-', '_')}").METHOD, name, options
+    )
+
+
+def configure(kind: Any, name: str, options: dict[str, Any]) -> Any:
+    """An instance of the dataclass `kind`, whose fields all have defaults, with those options."""
+    defaults = {field.name: field.default for field in dataclasses.fields(kind)}
+    values = {}
+    for given, value in options.items():
+        key = given.replace("-", "_")
+        if key not in defaults:
+            offered = ", ".join(defaults) or "none"
+            raise UsageError(f"{name} has no option {given!r}; its options are: {offered}")
+        values[key] = _convert(given, value, defaults[key]) if isinstance(value, str) else value
+    return kind(**values)
+
+
+def _convert(key: str, text: str, default: object) -> object:
+    if isinstance(default, bool):
+        if text.lower() not in _SWITCHES:
+            raise UsageError(f"the option {key} is on or off, not {text!r}")
+        return _SWITCHES[text.lower()]
+    if not isinstance(default, int | float):
+        return text
+    try:
+        if math.isfinite(number := type(default)(text)):
+            return number
+    except ValueError:
+        pass
+    wanted = "a whole number" if isinstance(default, int) else "a number"
+    raise UsageError(f"the option {key} is {wanted}, not {text!r}")

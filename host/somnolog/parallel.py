@@ -1,0 +1,24 @@
+"""Work spread over the machine's cores, with a progress bar."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from somnolog import progress
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def spread(
+    work: Callable[[T], R], items: Sequence[T], description: str, jobs: int | None = None
+) -> Iterator[R]:
+    """`work` of each item, in order. `jobs` is the number of processes: None for all cores."""
+    results: Any = map(work, items)
+    if len(items) < 2:
+        return results
+    if jobs != 1:
+        import joblib
+
+        pool = joblib.Parallel(min(jobs or joblib.cpu_count(), len(items)), return_as="generator")
+        results = pool(joblib.delayed(work)(item) for item in items)
+    return progress.track(results, description, len(items))
