@@ -1,0 +1,55 @@
+# Every target sets up what it needs in .venv, without root.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+SOMNOLOG_DATA ?= ../shared/data
+export SOMNOLOG_DATA
+
+# Runs each module of host/benchmarks/$(1), or those named in ONLY, and fails if any did.
+measure = failed=; \
+	for topic in $(or $(ONLY),$(basename $(notdir $(wildcard host/benchmarks/$(1)/[a-z]*.py)))); do \
+		printf '\n\#\# %s\n\n' $$topic; $(BIN)/python -m benchmarks.$(1).$$topic || failed=1; \
+	done; test -z "$$failed"
+
+.PHONY: demo test lint hil accuracy bench models
+
+demo: .venv/.base
+	@$(BIN)/somnolog demo -o demo
+
+test: .venv/.test
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
+
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright
+	$(BIN)/pyright -p firmware
+
+hil: .venv/.test
+	$(BIN)/pytest hil_tests $(if $(PORT),--port=$(PORT))
+
+accuracy: .venv/.bench
+	@$(call measure,accuracy)
+
+bench: .venv/.bench
+	@$(call measure,speed)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.base: pyproject.toml | $(BIN)/python
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/.test: pyproject.toml | $(BIN)/python
+	$(INSTALL) -e '.[test]'
+	@touch $@
+
+.venv/.bench: .venv/.test
+	$(INSTALL) -e '.[bench]'
+	@touch $@
+
+.venv/.lint: .venv/.test
+	$(INSTALL) -e '.[lint]'
+	$(INSTALL) --upgrade --target .venv/stubs micropython-rp2-rpi-pico-stubs==1.29.0.post1
+	@touch $@
