@@ -1,0 +1,82 @@
+"""The fast decoder: whole logs as numpy arrays, in types derived from `log.py`."""
+
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from somnolog_protocol import log, waveform
+from somnolog_protocol.layout import dtype
+
+BLOCK = np.dtype(
+    [("header", dtype(log.Header)), ("payload", np.uint8, log.PAYLOAD_BYTES), ("crc", "<u4")]
+)
+_HEAD_BYTES = log.RecordHead.sizeof()
+_CRC_RESIDUE = 0x2144DF1C  # the CRC-32 of any message followed by its own
+_RECORD_BYTES = np.zeros(1 << log.KIND_BITS, np.int64)
+_RECORD_BYTES[list(log.RECORDS)] = [_HEAD_BYTES + body.sizeof() for body in log.RECORDS.values()]
+
+Table = NDArray[Any]
+
+
+def intact_blocks(data: bytes) -> Table:
+    """Every block with a right checksum, in file order, even after bytes were lost or added."""
+    view, found, at = memoryview(data), [], 0
+    while (at := data.find(log.MAGIC, at)) >= 0:
+        block = view[at : at + log.BLOCK_BYTES]
+        if len(block) == log.BLOCK_BYTES and zlib.crc32(block) == _CRC_RESIDUE:
+            found.append(block)
+            at += log.BLOCK_BYTES
+        else:
+            at += 1
+    return np.frombuffer(b"".join(found), BLOCK)
+
+
+def of_kind(blocks: Table, kind: log.BlockKind) -> Table:
+    """The blocks of one kind, in order and without repeats."""
+    blocks = blocks[blocks["header"]["kind"] == kind]
+    place = blocks["header"]["stretch"].astype(np.int64) << 16 | blocks["header"]["sequence"]
+    return blocks[np.unique(place, return_index=True)[1]]
+
+
+def records(blocks: Table) -> dict[log.RecordKind, tuple[Table, Table]]:
+    """For each kind of record in these RECORDS blocks: its times in ticks, and its bodies."""
+    stream = np.append(blocks["payload"].ravel(), np.zeros(_HEAD_BYTES, np.uint8))
+    counts = blocks["header"]["count"]
+    live = np.flatnonzero(counts)
+    cursor = live * log.PAYLOAD_BYTES
+    starts = [np.empty(0, np.int64)]
+    while len(live):
+        size = _RECORD_BYTES[stream[cursor] % (1 << log.KIND_BITS)]
+        whole = (size > 0) & (cursor + size <= (live + 1) * log.PAYLOAD_BYTES)
+        starts.append(cursor[whole])
+        more = whole & (counts[live] >= len(starts))
+        live, cursor = live[more], (cursor + size)[more]
+    at = np.sort(np.concatenate(starts))
+    head = sum(stream[at + byte].astype(np.int64) << 8 * byte for byte in range(_HEAD_BYTES))
+    time = blocks["header"]["time"][at // log.PAYLOAD_BYTES] + (head >> log.KIND_BITS)
+    kinds = head % (1 << log.KIND_BITS)
+    found = {}
+    for kind, body in log.RECORDS.items():
+        chosen = kinds == kind
+        fields = stream[at[chosen, None] + np.arange(_HEAD_BYTES, _RECORD_BYTES[kind])]
+        found[kind] = time[chosen], fields.view(dtype(body))[:, 0]
+    return found
+
+
+def waveform_heads(blocks: Table) -> Table:
+    head = dtype(log.WaveformHead)
+    return blocks["payload"][:, : head.itemsize].copy().view(head)[:, 0]
+
+
+def frame_counts(blocks: Table, kind: log.BlockKind) -> Table:
+    """Each waveform block's count of frames, cut to what its bits could hold."""
+    most = 8 * log.PAYLOAD_BYTES // log.WAVEFORMS[kind][0]
+    return np.minimum(blocks["header"]["count"].astype(np.int64), most)
+
+
+def frames(blocks: Table, kind: log.BlockKind) -> NDArray[np.int32]:
+    """The samples of these waveform blocks, end to end, with a column for each channel."""
+    bits = blocks["payload"][:, log.WaveformHead.sizeof() :]
+    return waveform.decode(bits, frame_counts(blocks, kind), *log.WAVEFORMS[kind])

@@ -1,0 +1,201 @@
+"""The log format, version 1. `docs/formats.md` is its specification.
+
+A log is a run of blocks, each one flash page. Times are in ticks of 1/16 ms from the start of the
+block's stretch, which is the part of a recording between two losses of power.
+"""
+
+import zlib
+from enum import IntEnum, IntFlag
+
+import construct as c
+
+MAGIC = b"SL"
+VERSION = 1
+BLOCK_BYTES = 256
+TICKS_PER_S = 16_000
+EPOCH_S = 30
+ACTIVITY_RECORD_S = 10
+MIN_RR_MS, MAX_RR_MS = 250, 3000  # intervals outside these stay out of the epoch features
+MIN_ARRIVAL_MS, MAX_ARRIVAL_MS = 50, 600
+KIND_BITS = 4  # of a record's head; the other 20 are its ticks after the block's time
+
+
+class BlockKind(IntEnum):
+    START = 1
+    RECORDS = 2
+    ECG = 3
+    PPG = 4
+    MOTION = 5
+    END = 6
+    PULL = 7  # added by the host
+    SETTINGS = 8  # stays on the device
+
+
+class RecordKind(IntEnum):
+    BEAT = 1
+    PULSE = 2
+    ACTIVITY = 3
+    EPOCH = 4
+    LOSS = 5
+    NOTE = 6
+
+
+class Sensor(IntEnum):
+    ECG = 0
+    PPG = 1
+    MOTION = 2
+
+
+class Loss(IntEnum):
+    """Why a sensor gave nothing usable. An epoch's quality flags hold bit `cause - 1`."""
+
+    MISSING = 1
+    BUS_ERROR = 2
+    OVERFLOW = 3
+    RESET = 4
+    DETACHED = 5  # an electrode or the finger is off
+    SATURATED = 6
+    NO_SIGNAL = 7
+    LED_STEP = 8
+
+
+class Note(IntEnum):
+    MARKER = 1
+    LED_CURRENT = 2  # value: red drive * 256 + infrared drive
+    WAVEFORMS_STOPPED = 3
+
+
+class Ending(IntEnum):
+    BUTTON = 1
+    LOW_BATTERY = 2
+    TIME_LIMIT = 3
+    USB_POWER = 4
+    FULL = 5
+    DOCK = 6
+    POWER_LOST = 7
+
+
+class Option(IntFlag):
+    NO_WAVEFORMS = 1
+    SWAP_LEDS = 2
+    SYNTHETIC = 4
+
+
+Header = c.Struct(
+    "magic" / c.Bytes(2),
+    "version" / c.Int8ul,
+    "kind" / c.Int8ul,
+    "recording" / c.Int16ul,
+    "stretch" / c.Int16ul,
+    "sequence" / c.Int16ul,  # counts the blocks of this kind in this stretch
+    "count" / c.Int16ul,  # records, or waveform frames
+    "time" / c.Int32sl,
+)
+PAYLOAD_BYTES = BLOCK_BYTES - Header.sizeof() - 4
+
+Beat = c.Struct("r_uv" / c.Int16sl, "t_uv" / c.Int16sl)
+Pulse = c.Struct(
+    "red_ac" / c.Int16ul,
+    "red_dc" / c.Int16ul,  # counts / 4
+    "ir_ac" / c.Int16ul,
+    "ir_dc" / c.Int16ul,
+)
+Activity = c.Struct("levels" / c.Int8ul[ACTIVITY_RECORD_S])
+Epoch = c.Struct(
+    "beats" / c.Int8ul,
+    "pulses" / c.Int8ul,
+    "mean_rr_ms" / c.Int16ul,
+    "sdnn_ms" / c.Int16ul,
+    "rmssd_ms" / c.Int16ul,
+    "rr_range_ms" / c.Int16ul,
+    "amplitude_mean" / c.Int16ul,  # infrared AC / DC * 65536
+    "amplitude_spread" / c.Int16ul,
+    "arrival_ms" / c.Int16ul,
+    "activity" / c.Int16ul,
+    "x_mg" / c.Int16sl,
+    "y_mg" / c.Int16sl,
+    "z_mg" / c.Int16sl,
+    "ecg_flags" / c.Int8ul,
+    "ppg_flags" / c.Int8ul,
+    "motion_flags" / c.Int8ul,
+    "battery_mv" / c.Int16ul,
+)
+LossSpan = c.Struct("sensor" / c.Int8ul, "cause" / c.Int8ul, "duration_ms" / c.Int16ul)
+NoteValue = c.Struct("note" / c.Int8ul, "value" / c.Int16ul)
+
+RECORDS = {
+    RecordKind.BEAT: Beat,
+    RecordKind.PULSE: Pulse,
+    RecordKind.ACTIVITY: Activity,
+    RecordKind.EPOCH: Epoch,
+    RecordKind.LOSS: LossSpan,
+    RecordKind.NOTE: NoteValue,
+}
+RecordHead = c.Int24ul
+Record = c.Struct(
+    "head" / RecordHead,
+    "kind" / c.Computed(c.this.head % (1 << KIND_BITS)),
+    "offset" / c.Computed(c.this.head >> KIND_BITS),
+    "body" / c.Switch(c.this.kind, dict(RECORDS), default=c.Error),
+)
+
+# A moment on the device's clock, which counts from power-up number `boot`.
+Uptime = c.Struct("boot" / c.Int16ul, "s" / c.Int32ul, "ms" / c.Int16ul)
+Arming = c.Struct(
+    "options" / c.Int8ul,
+    "nights" / c.Int8ul,
+    "start_after_s" / c.Int32ul,  # 0 for no timed start
+    "unix_ms" / c.Int64ul,  # 0 on a device that was never armed
+    "utc_offset_min" / c.Int16sl,
+    "zone" / c.PaddedString(40, "utf8"),
+    "study_code" / c.PaddedString(32, "utf8"),
+)
+Start = c.Struct(
+    "started" / Uptime,
+    "earlier_s" / c.Int32ul,  # the length of the stretches before this one
+    "bench" / c.Int8ul,
+    "armed" / Uptime,
+    "arming" / Arming,
+)
+End = c.Struct("ending" / c.Int8ul)
+Pull = c.Struct("pulled" / Uptime, "unix_ms" / c.Int64ul)
+Settings = c.Struct(
+    "next_recording" / c.Int16ul,
+    "first_armed_recording" / c.Int16ul,
+    "armed" / Uptime,
+    "arming" / Arming,
+    "pulled" / c.Bytes(32),  # a bit for each extent
+)
+
+# Waveforms: `waveform.py` has the code. Each entry is (channels, slope weight in quarters).
+WAVEFORMS = {BlockKind.ECG: (1, 4), BlockKind.PPG: (2, 3), BlockKind.MOTION: (3, 0)}
+WaveformHead = c.Struct(
+    "first_frame" / c.Int32ul,  # skips a number wherever samples were lost
+    "period" / c.Int32ul,  # ticks * 4096
+)
+Waveform = c.Struct("head" / WaveformHead, "bits" / c.GreedyBytes)
+ECG_ZERO, ECG_UV_PER_COUNT = 1 << 17, 1e6 / (20 << 17)
+MOTION_ZERO, MOTION_G_PER_COUNT = 512, 0.004
+
+PAYLOADS = {
+    BlockKind.START: Start,
+    BlockKind.RECORDS: Record[c.this.header.count],
+    BlockKind.END: End,
+    BlockKind.PULL: Pull,
+    BlockKind.SETTINGS: Settings,
+} | dict.fromkeys(WAVEFORMS, Waveform)
+Content = c.Struct(
+    "header" / Header,
+    "payload" / c.FixedSized(PAYLOAD_BYTES, c.Switch(c.this.header.kind, dict(PAYLOADS))),
+)
+Block = c.Struct(
+    "content" / c.RawCopy(Content),
+    "crc" / c.Checksum(c.Int32ul, zlib.crc32, c.this.content.data),
+)
+
+
+def build_block(kind: BlockKind, payload: object, **header: int) -> bytes:
+    """A sealed block. Header fields that are not given are 0."""
+    fields = dict.fromkeys(("recording", "stretch", "sequence", "count", "time"), 0)
+    fields = fields | {"magic": MAGIC, "version": VERSION, "kind": kind} | header
+    return Block.build({"content": {"value": {"header": fields, "payload": payload}}})
