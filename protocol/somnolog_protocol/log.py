@@ -141,13 +141,18 @@ Record = c.Struct(
 
 # A moment on the device's clock, which counts from power-up number `boot`.
 Uptime = c.Struct("boot" / c.Int16ul, "s" / c.Int32ul, "ms" / c.Int16ul)
+# A moment on the dock's clock. With NO_ZONE as its offset, `unix_ms` counts local time.
+NO_ZONE = -32768
+WallClock = c.Struct(
+    "unix_ms" / c.Int64sl,  # 0 if unknown
+    "utc_offset_min" / c.Int16sl,
+    "zone" / c.PaddedString(40, "utf8"),  # as the IANA database names it, or empty
+)
 Arming = c.Struct(
     "options" / c.Int8ul,
     "nights" / c.Int8ul,
     "start_after_s" / c.Int32ul,  # 0 for no timed start
-    "unix_ms" / c.Int64ul,  # 0 on a device that was never armed
-    "utc_offset_min" / c.Int16sl,
-    "zone" / c.PaddedString(40, "utf8"),
+    "clock" / WallClock,
     "study_code" / c.PaddedString(32, "utf8"),
 )
 Start = c.Struct(
@@ -158,7 +163,7 @@ Start = c.Struct(
     "arming" / Arming,
 )
 End = c.Struct("ending" / c.Int8ul)
-Pull = c.Struct("pulled" / Uptime, "unix_ms" / c.Int64ul)
+Pull = c.Struct("pulled" / Uptime, "clock" / WallClock)
 Settings = c.Struct(
     "next_recording" / c.Int16ul,
     "first_armed_recording" / c.Int16ul,

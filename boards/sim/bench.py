@@ -1,0 +1,169 @@
+"""The whole simulated device, and all that a script can do to it."""
+
+import gc
+import sys
+
+import micropython
+
+from sim.body import Trace
+from sim.buses import I2cBus, SpiBus
+from sim.chips.lis3dh import LIS3DH
+from sim.chips.max30003 import MAX30003
+from sim.chips.max30102 import MAX30102
+from sim.chips.w25q128 import W25Q128
+from sim.link import Link, tell
+from sim.pico import BUTTON, LED, USB_POWER, Pico
+from sim.timeline import NEVER, Reset, Ticks, Timeline
+
+_ON_MICROPYTHON = sys.implementation.name == "micropython"
+
+
+class Bench:
+    """Each `do_` method is an action of the script."""
+
+    def __init__(self, setup: dict) -> None:
+        if not _ON_MICROPYTHON:
+            from sim import shim
+
+            shim.unbuffer()
+        self._timeline = timeline = Timeline(self._perform, lambda: self._link.receive_script())
+        self._link = Link(timeline, setup["script_fd"])
+        self._ticks = Ticks(timeline, setup["controller_ppm"], setup["ticks_head_start_s"])
+        self._traces = [Trace(*setup[name], setup["loop"]) for name in ("ecg", "ppg", "motion")]
+        self._ecg = MAX30003(timeline, self._traces[0], setup["ecg_ppm"])
+        self._ppg = MAX30102(timeline, self._traces[1], setup["ppg_ppm"], setup["leds_exchanged"])
+        motion = LIS3DH(timeline, self._traces[2], setup["motion_ppm"])
+        self._flash = W25Q128(timeline, setup["flash"], setup["slowest_flash"])
+        self._chips = {"ecg": self._ecg, "ppg": self._ppg, "motion": motion, "flash": self._flash}
+        self._ecg_bus = SpiBus(timeline, self._ecg, (18, 19, 16))
+        self._i2c = I2cBus(timeline, (self._ppg, motion), (4, 5))
+        flash_bus = SpiBus(timeline, self._flash, (10, 11, 12))
+        self._pico = Pico(timeline, self._ecg_bus, flash_bus, self._i2c)
+        self._pico.lines[BUTTON].level = self._pico.lines[USB_POWER].level = 1
+        self._pico.lines[LED].on_change = self._on_light
+        self._lights = []
+        self._when_lit = None
+        self._boots = 0
+        self._heap_locked = False
+        self._own_heap = _heap_in_use()
+
+    def run(self) -> None:
+        sys.modules.update({"machine": self._pico, "time": self._ticks, "select": self._link})
+        import main
+
+        while True:
+            self._boots += 1
+            try:
+                main.main()
+                while True:  # at the REPL
+                    self._timeline.lightsleep(100)
+            except Reset as reset:
+                self._restart(reset.off_us)
+
+    def do_press(self) -> None:
+        self._pico.lines[BUTTON].level = 0
+
+    def do_release(self) -> None:
+        self._pico.lines[BUTTON].level = 1
+
+    def do_usb(self, plugged: bool) -> None:
+        self._pico.lines[USB_POWER].level = int(plugged)
+        self._link.discard_input()
+
+    def do_battery(self, mv: int) -> None:
+        self._pico.battery_mv = mv
+
+    def do_play(self, script: list) -> None:
+        """Start the body's traces, and a script that is timed from their start."""
+        for trace in self._traces:
+            trace.origin_us = self._timeline.now
+        self._timeline.schedule(script)
+
+    def do_play_when_lit(self, script: list) -> None:
+        self._when_lit = script
+
+    def do_leads(self, on: bool) -> None:
+        self._ecg.attach_leads(on)
+
+    def do_finger(self, on: bool) -> None:
+        self._ppg.attach_finger(on)
+
+    def do_fit(self, chip: str, present: bool, ecg_floats_at: int = 0xFF) -> None:
+        self._chips[chip].present = present
+        self._chips[chip].power_up()
+        self._ecg_bus.floating = ecg_floats_at
+
+    def do_i2c_errors(self, count: int) -> None:
+        self._i2c.errors = count
+
+    def do_stall(self, seconds: float) -> None:
+        """The controller is stuck for so long, or until the watchdog bites."""
+        self._timeline.advance(round(seconds * 1e6))
+
+    def do_power_cut(self, seconds: float) -> None:
+        raise Reset(round(seconds * 1e6))
+
+    def do_cut_at_flash_operation(self, count: int, seed: int) -> None:
+        self._flash.cut_at = self._flash.operations + count
+        self._flash.seed = seed
+
+    def do_wear_out(self, pages: list) -> None:
+        self._flash.worn_pages = pages
+
+    def do_pace(self, pace: int) -> None:
+        self._link.pace = pace
+
+    def do_lock_heap(self) -> None:
+        """Until the next step, any allocation crashes the firmware."""
+        self._heap_locked = True
+
+    def do_report(self) -> None:
+        timeline = self._timeline
+        origin_us = self._traces[0].origin_us
+        tell(
+            {
+                "now_s": timeline.now / 1e6,
+                "origin_s": None if origin_us == NEVER else origin_us / 1e6,
+                "asleep_s": timeline.asleep_us / 1e6,
+                "bus_s": timeline.bus_us / 1e6,
+                "longest_ecg_wait_s": self._ecg.longest_wait_us / 1e6,
+                "electrodes_connected_s": self._ecg.connected_us / 1e6,
+                "flash_operations": self._flash.operations,
+                "boots": self._boots,
+                "crashes": self._pico.crashes,
+                "heap_bytes": _heap_in_use() - self._own_heap,
+                "lights": self._lights,
+            }
+        )
+
+    def _perform(self, step: list) -> None:
+        self._unlock_heap()
+        getattr(self, "do_" + step[0])(*step[1:])
+        if self._heap_locked:
+            micropython.heap_lock()
+
+    def _unlock_heap(self) -> None:
+        if self._heap_locked:
+            micropython.heap_unlock()
+            self._heap_locked = False
+
+    def _on_light(self, level: int) -> None:
+        self._lights.append((self._timeline.now / 1e6, level))
+        if level and self._when_lit is not None:
+            self.do_play(self._when_lit)
+            self._when_lit = None
+
+    def _restart(self, off_us: int) -> None:
+        self._unlock_heap()
+        self._timeline.watchdog_deadline = NEVER
+        if off_us:
+            self._flash.lose_power()
+            self._timeline.now += off_us
+            for chip in self._chips.values():
+                chip.power_up()
+        self._ticks.restart()
+
+
+def _heap_in_use() -> int:
+    gc.collect()
+    return gc.mem_alloc() if _ON_MICROPYTHON else 0

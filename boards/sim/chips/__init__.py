@@ -1,0 +1,1 @@
+"""Models of the four chips, each from its datasheet and not from our driver."""

@@ -1,0 +1,28 @@
+"""As much of MicroPython as the firmware needs, on CPython.
+
+Viper code runs as plain Python. It gives the same bits, as its buffers hold no negative values.
+"""
+
+import builtins
+import io
+import sys
+
+
+class _MicroPython:
+    @staticmethod
+    def const(value: object) -> object:
+        return value
+
+    viper = kbd_intr = const
+
+
+def install() -> None:
+    sys.modules["micropython"] = _MicroPython  # pyright: ignore
+    for cast in ("ptr8", "ptr16", "ptr32"):
+        setattr(builtins, cast, _MicroPython.const)
+
+
+def unbuffer() -> None:
+    """Make the standard streams pass each byte at once, as a serial port does."""
+    sys.stdin = io.TextIOWrapper(io.FileIO(0, "rb"))  # pyright: ignore
+    sys.stdout = io.TextIOWrapper(io.FileIO(1, "wb"))  # pyright: ignore

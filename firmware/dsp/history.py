@@ -1,0 +1,90 @@
+"""The last few seconds of a signal, smoothed, for the detectors to look back on."""
+
+from array import array
+
+import micropython
+from micropython import const
+
+GAIN = const(20)  # so an 18-bit sample becomes at most 23 bits
+DELAY_64THS = const(224)  # of a sample: 3.5 samples
+MASK = const(1023)
+
+
+class History:
+    """A ring of samples through the low-pass 1 2 3 4 4 3 2 1, which at 250 Hz has a null at 50.
+
+    Positions are counts of samples, taken modulo the ring's size.
+    """
+
+    def __init__(self, lane: int = 0, lanes: int = 1) -> None:
+        self.ring = array("i", bytes(4 * (MASK + 1)))
+        self.head = 0  # where the next sample goes
+        self._raw = array("i", bytes(4 * 8))
+        self._lane = lane
+        self._lanes = lanes
+
+    def prime(self, samples: "array[int]") -> None:
+        """Forget the past: take the signal to have always been at the first of `samples`."""
+        _fill(self._raw, 8, samples[self._lane])
+        _fill(self.ring, MASK + 1, GAIN * samples[self._lane])
+
+    def extend(self, samples: "array[int]", count: int) -> None:
+        _smooth(samples, self._lane, self._lanes, count, self._raw, self.ring, self.head)
+        self.head = self.head + count & MASK
+
+    def at(self, position: int) -> int:
+        return self.ring[position & MASK]
+
+    def after(self, position: int) -> int:
+        """How many samples have followed that one."""
+        return self.head - 1 - position & MASK
+
+    def extreme(self, first: int, count: int, sign: int) -> int:
+        """The position of the highest of `count` samples, or with a sign of -1 the lowest."""
+        return first + _extreme(self.ring, first, count, sign)
+
+
+def vertex(before: int, peak: int, after: int) -> int:
+    """How far the parabola through three samples peaks after the middle one, in 64ths."""
+    bend = 2 * peak - before - after
+    if peak < before or peak < after or not bend:
+        return 0
+    return 32 * (after - before) // bend
+
+
+@micropython.viper
+def _fill(buffer, count: int, value: int):
+    out = ptr32(buffer)
+    for i in range(count):
+        out[i] = value
+
+
+@micropython.viper
+def _smooth(samples, at: int, stride: int, count: int, recent, ring, head: int):
+    raw = ptr32(recent)
+    source = ptr32(samples)
+    out = ptr32(ring)
+    for _ in range(count):
+        raw[head & 7] = source[at]
+        out[head & MASK] = (
+            raw[head & 7]
+            + raw[head + 1 & 7]
+            + 2 * (raw[head + 7 & 7] + raw[head + 2 & 7])
+            + 3 * (raw[head + 6 & 7] + raw[head + 3 & 7])
+            + 4 * (raw[head + 5 & 7] + raw[head + 4 & 7])
+        )
+        at += stride
+        head += 1
+
+
+@micropython.viper
+def _extreme(ring, first: int, count: int, sign: int) -> int:
+    x = ptr32(ring)
+    best = sign * x[first & MASK]
+    found = 0
+    for i in range(count):
+        value = sign * x[first + i & MASK]
+        if value > best:
+            best = value
+            found = i
+    return found

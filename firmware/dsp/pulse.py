@@ -1,0 +1,94 @@
+"""Pulses from red and infrared PPG at 100 Hz.
+
+Blood darkens the finger, so a pulse is a fall of the counts, and the envelope is the infrared's
+rate of fall. The noise floor follows its roughness, which a true pulse wave lacks.
+"""
+
+from array import array
+
+import micropython
+from micropython import const
+
+from dsp.detector import MAX_BATCH, Detector
+from dsp.history import GAIN, History, vertex
+from dsp.picker import Tuning
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+# In samples
+_LAG = const(4)
+_HOLD = const(20)
+_LONGEST_EDGE = const(35)  # from the trough to the steepest point, and from there to the peak
+
+_MASK = const(1023)
+
+
+class _PulseTuning(Tuning):
+    least_height = 60  # a pulse of about ten counts
+    threshold = 30
+    overdue_threshold = 15
+    echo_ms = 450
+    echo = 50
+    contrast = 90
+
+
+class PulseDetector(Detector):
+    """Calls `on_pulse(time, red_ac, red_dc, ir_ac, ir_dc)`. AC is in counts, DC in fours."""
+
+    def __init__(self, on_pulse: "Callable[[int, int, int, int, int], None]") -> None:
+        super().__init__(History(1, 2), _PulseTuning, _HOLD)
+        self._on_pulse = on_pulse
+        self._red = History(0, 2)
+        self._noise = array("i", bytes(4 * MAX_BATCH))
+
+    def _prime(self, samples: "array[int]") -> None:
+        self._history.prime(samples)
+        self._red.prime(samples)
+
+    def _transform(self, samples: "array[int]", count: int) -> None:
+        first = self._history.head
+        self._history.extend(samples, count)
+        self._red.extend(samples, count)
+        _envelope(self._history.ring, first, count, self._envelope, self._noise)
+
+    def _measure(self, time: int, position: int) -> None:
+        ir = self._history
+        red = self._red
+        fraction = vertex(self._fall(position - 1), self._fall(position), self._fall(position + 1))
+        steepest = position - _LAG // 2
+        edge = min(_LONGEST_EDGE, self._interval_samples() >> 1)
+        trough = ir.extreme(steepest - edge, edge, 1)
+        peak = ir.extreme(steepest, min(edge, ir.after(steepest)), -1)
+        self._on_pulse(
+            self._shifted(time, fraction - 32 * _LAG),
+            _swing(red, trough, peak),
+            red.at(trough) // (4 * GAIN),
+            _swing(ir, trough, peak),
+            ir.at(trough) // (4 * GAIN),
+        )
+
+    def _fall(self, position: int) -> int:
+        return self._history.at(position - _LAG) - self._history.at(position)
+
+
+def _swing(history: History, trough: int, peak: int) -> int:
+    return max(0, min(65535, (history.at(trough) - history.at(peak) + GAIN // 2) // GAIN))
+
+
+@micropython.viper
+def _envelope(ring, at: int, count: int, envelope, noise):
+    x = ptr32(ring)
+    out = ptr32(envelope)
+    rough = ptr32(noise)
+    for i in range(count):
+        fall = x[at - _LAG & _MASK] - x[at & _MASK]
+        bend = 2 * x[at - 2 & _MASK] - x[at & _MASK] - x[at - _LAG & _MASK] >> 1
+        if fall < 0:
+            fall = 0
+        if bend < 0:
+            bend = 0 - bend
+        out[i] = fall
+        rough[i] = bend
+        at += 1

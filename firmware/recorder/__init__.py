@@ -1,0 +1,1 @@
+"""The recorder: what turns sensors, a button and a clock into a night."""

@@ -1,0 +1,81 @@
+"""The patient's one button and one light."""
+
+from time import sleep_ms, ticks_diff, ticks_ms
+
+from machine import Pin
+from micropython import const
+
+TAP = const(1)
+HOLD = const(2)
+HOLD_MS = const(2000)
+
+_SHOW_MS = const(60_000)
+_CYCLE_MS = const(3000)
+_BLINK_MS = const(500)
+
+
+class Button:
+    def __init__(self, pin: Pin) -> None:
+        self.held_ms = 0
+        self._pin = pin
+        self._down_at = 0
+        self._down = self._spent = not pin()  # a press that began before a reset is not a new one
+
+    def poll(self) -> int:
+        """HOLD once it has been down for two seconds, TAP when let go sooner, and else 0."""
+        if self._pin():
+            tapped = self._down and not self._spent
+            self._down = self._spent = False
+            return TAP if tapped else 0
+        if not self._down:
+            self._down = True
+            self._down_at = ticks_ms()
+        self.held_ms = ticks_diff(ticks_ms(), self._down_at)
+        if self._spent or self.held_ms < HOLD_MS:
+            return 0
+        self._spent = True
+        return HOLD
+
+
+class Light:
+    def __init__(self, pin: Pin) -> None:
+        self._pin = pin
+        pin(0)
+
+    def show_sensors(self, elapsed_ms: int, causes: bytearray) -> bool:
+        """Steady if all is well. Else each failing sensor in turn blinks its number, 1 to 3.
+
+        Returns False once the first minute is over, and the light has gone out for the night.
+        """
+        cycle = elapsed_ms // _CYCLE_MS
+        lit = True
+        failing = (causes[0] > 0) + (causes[1] > 0) + (causes[2] > 0)
+        if cycle and failing:
+            turn = cycle % failing
+            sensor = 0
+            while turn or not causes[sensor]:
+                turn -= causes[sensor] > 0
+                sensor += 1
+            phase = elapsed_ms % _CYCLE_MS - _BLINK_MS
+            lit = 0 <= phase // _BLINK_MS <= sensor and phase % _BLINK_MS < _BLINK_MS // 2
+        self._pin(lit and elapsed_ms < _SHOW_MS)
+        return elapsed_ms < _SHOW_MS
+
+    def on(self) -> None:
+        self._pin(1)
+
+    def off(self) -> None:
+        self._pin(0)
+
+    def show_stopped(self) -> None:
+        self._flash(1, 1000)
+
+    def show_refusal(self) -> None:
+        self._flash(12, 80)
+
+    def _flash(self, times: int, each_ms: int) -> None:
+        for _ in range(times):
+            self._pin(1)
+            sleep_ms(each_ms)
+            self._pin(0)
+            sleep_ms(each_ms)

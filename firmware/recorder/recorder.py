@@ -1,0 +1,100 @@
+"""Starts, resumes and ends recordings."""
+
+import gc
+from struct import pack, unpack
+
+from board import Board
+from micropython import const
+
+import formats as f
+from recorder.clock import Clock
+from recorder.sensors import Sensors
+from recorder.stretch import LONGEST_S, LOW_BATTERY_MV, Stretch, write_end
+from storage.store import Store, Tail
+from storage.writer import LogWriter
+
+_DAY_S = const(24 * 3600)
+_LATEST_TIMED_START_S = const(3600)  # after the set time, for a device that was still docked
+
+
+class Recorder:
+    def __init__(self, board: Board, sensors: Sensors, store: Store) -> None:
+        self.clock = Clock()
+        self.stretch: Stretch | None = None
+        self.recording = 0
+        self._board = board
+        self._sensors = sensors
+        self._store = store
+        self._timed_start_s = 0  # the last one that came due
+        tail = store.tail()
+        # Power-ups are numbered past any that the flash remembers, so no two clocks are confused.
+        last_start = unpack(f.START_FORMAT, tail.start if tail else bytes(f.START_BYTES))[0]
+        self._boot = max(_boot_of(store.settings.armed), _boot_of(last_start)) % 65535 + 1
+        if tail and not tail.ended and tail.recording >= store.settings.next_recording:
+            self._recover(tail)
+
+    def uptime(self) -> bytes:
+        self.clock.update()
+        return pack(f.UPTIME_FORMAT, self._boot, self.clock.s, self.clock.us // 1000)
+
+    def can_start(self, bench: bool) -> bool:
+        """A patient's recording needs the battery, since electrodes and mains must not meet."""
+        on_battery = not self._board.usb_power() and self._board.battery_mv() >= LOW_BATTERY_MV
+        return self._store.free > 0 and (bench or on_battery)
+
+    def start(self, bench: bool) -> None:
+        self._open(self._store.next_recording(), 0, 0, 0, bench)
+
+    def stop(self, ending: int) -> None:
+        if self.stretch:
+            self.stretch.close(ending)
+            self._timed_start_s = max(self._timed_start_s, self._last_timed_start_s())
+        self.stretch = None
+        self.recording = 0
+
+    def timed_start_is_due(self) -> bool:
+        """True once for each armed night, at the set time, if the clock has run since."""
+        due_s = self._last_timed_start_s()
+        if due_s <= self._timed_start_s or self._board.usb_power():
+            return False
+        self._timed_start_s = due_s
+        return self.clock.s - due_s < _LATEST_TIMED_START_S
+
+    def _last_timed_start_s(self) -> int:
+        settings = self._store.settings
+        if not settings.start_after_s:
+            return 0
+        boot, armed_s, _ = unpack(f.UPTIME_FORMAT, settings.armed)
+        first_s = armed_s + settings.start_after_s
+        night = (self.clock.s - first_s) // _DAY_S
+        return (
+            first_s + night * _DAY_S if boot == self._boot and 0 <= night < settings.nights else 0
+        )
+
+    def _recover(self, tail: Tail) -> None:
+        """Go on with a recording that a reset cut short, or else close it."""
+        _, earlier_s, bench = unpack(f.START_FORMAT, tail.start)[:3]
+        earlier_s += tail.time // f.TICKS_PER_S + 1
+        if bench or earlier_s >= LONGEST_S or not self.can_start(False):
+            writer = LogWriter(
+                self._store, tail.recording, tail.stretch, tail.start, tail.next_page
+            )
+            write_end(writer, f.ENDING_POWER_LOST, tail.time)
+        else:
+            self._open(tail.recording, tail.stretch + 1, tail.next_page, earlier_s, False)
+
+    def _open(self, recording: int, stretch: int, page: int, earlier_s: int, bench: bool) -> None:
+        gc.collect()
+        store = self._store
+        settings = store.settings
+        clock = Clock()
+        start = pack(
+            f.START_FORMAT, self.uptime(), earlier_s, bench, settings.armed, settings.arming
+        )
+        writer = LogWriter(store, recording, stretch, start, page)
+        self.stretch = Stretch(self._board, self._sensors, store, writer, clock, earlier_s, bench)
+        self.recording = recording
+
+
+def _boot_of(uptime: bytes) -> int:
+    return unpack(f.UPTIME_FORMAT, uptime)[0]

@@ -1,0 +1,131 @@
+"""One stretch of a recording: from its start, or from a reset, until it ends."""
+
+from struct import pack_into
+
+from board import Board
+from micropython import const
+
+import formats as f
+from recorder.clock import Clock
+from recorder.ecg import EcgChannel
+from recorder.journal import Journal
+from recorder.motion import MotionChannel
+from recorder.ppg import PpgChannel
+from recorder.sensors import Sensors
+from storage.store import Store
+from storage.writer import LogWriter
+
+LONGEST_S = const(12 * 3600)
+LOW_BATTERY_MV = const(3400)
+
+_LOW_READINGS = const(5)  # in a row, since an erase dips the voltage
+_S_PER_EXTENT = const(1800)  # of records alone, up to 110 beats a minute
+_PPG_EVERY = const(2)  # polls; a third of its FIFO's 320 ms
+_MOTION_EVERY = const(8)  # a third of 1280 ms
+
+
+class Stretch:
+    def __init__(
+        self,
+        board: Board,
+        sensors: Sensors,
+        store: Store,
+        writer: LogWriter,
+        clock: Clock,
+        earlier_s: int,
+        bench: bool,
+    ) -> None:
+        self.clock = clock
+        self.journal = journal = Journal(writer)
+        self._board = board
+        self._sensors = sensors
+        self._store = store
+        self._writer = writer
+        self._earlier_s = earlier_s
+        self._bench = bench
+        self._later_extents = f.NIGHT_EXTENTS * max(0, store.nights_left() - (not earlier_s))
+        sensors.ecg.connect_electrodes = not bench
+        sensors.ppg.red_slot = 1 if store.settings.options & f.OPTION_SWAP_LEDS else 0
+        sensors.ppg.red_drive = sensors.ppg.ir_drive = sensors.ppg.USUAL_DRIVE
+        self._ecg = EcgChannel(sensors.ecg, clock, writer, journal)
+        self._ppg = PpgChannel(sensors.ppg, clock, writer, journal)
+        self._motion = MotionChannel(sensors.motion, clock, writer, journal)
+        self._channels = (self._ecg, self._ppg, self._motion)
+        self._polls = 0
+        self._tended_s = -1
+        self._low_readings = 0
+        self._keeps_waveforms = True
+        if store.settings.options & f.OPTION_NO_WAVEFORMS:
+            self._stop_waveforms()
+
+    def recorded_s(self) -> int:
+        return self._earlier_s + self.clock.s
+
+    def poll(self) -> int:
+        """Serve the sensors and the flash. Returns why the recording must end, or 0."""
+        if not self._bench and self._board.usb_power():
+            return f.ENDING_USB_POWER
+        self._ecg.poll()  # first, since its FIFO is the shortest
+        if self._polls % _PPG_EVERY == 0:
+            self._ppg.poll()
+        if self._polls % _MOTION_EVERY == 1:
+            self._motion.poll()
+        self._polls += 1
+        self._writer.step()
+        return self._tend() if self.clock.s != self._tended_s else 0
+
+    def mark(self, ago_ms: int) -> None:
+        self.journal.note(self.clock.now() - 16 * ago_ms, f.NOTE_MARKER, 0)
+
+    def close(self, ending: int) -> None:
+        for channel in self._channels:
+            channel.close()
+        self._sensors.stop()
+        end = self.clock.s * f.TICKS_PER_S
+        self.journal.close(end, self._board.battery_mv())
+        write_end(self._writer, ending, end)
+
+    def _tend(self) -> int:
+        self._tended_s = self.clock.s
+        now = self.clock.now()
+        battery_mv = self._board.battery_mv()
+        self.journal.tend(now, battery_mv)
+        left_s = LONGEST_S - self.recorded_s()
+        if self._keeps_waveforms:
+            self._ration_waveforms(now, left_s)
+        low = battery_mv < LOW_BATTERY_MV and not self._bench
+        self._low_readings = self._low_readings + 1 if low else 0
+        if self._low_readings >= _LOW_READINGS:
+            return f.ENDING_LOW_BATTERY
+        if self._writer.full():
+            return f.ENDING_FULL
+        return f.ENDING_TIME_LIMIT if left_s <= 0 else 0
+
+    def _ration_waveforms(self, now: int, left_s: int) -> None:
+        """Waveforms give way to the records: of this night, of later nights, and in the queue."""
+        if self._store.free <= self._later_extents + left_s // _S_PER_EXTENT + 1:
+            self._stop_waveforms()
+            self.journal.note(now, f.NOTE_WAVEFORMS_STOPPED, 0)
+            return
+        enabled = not self._writer.crowded()
+        for channel in self._channels:
+            if channel.waveform.enabled and not enabled:
+                channel.waveform.interrupt()
+            channel.waveform.enabled = enabled
+
+    def _stop_waveforms(self) -> None:
+        self._keeps_waveforms = False
+        for channel in self._channels:
+            channel.waveform.interrupt()
+            channel.waveform.enabled = False
+
+
+def write_end(writer: LogWriter, ending: int, time: int) -> None:
+    block = bytearray(f.BLOCK_BYTES)
+    pack_into(f.END_FORMAT, block, f.HEADER_BYTES, ending)
+    try:
+        writer.drain()
+        writer.submit(block, f.BLOCK_END, 0, time)
+        writer.drain()
+    except OSError:
+        pass  # the chip has hung; the next power-up closes the recording

@@ -1,0 +1,133 @@
+"""Which recording owns each 64 KiB extent of the flash.
+
+There is no table on the chip to go wrong: an extent belongs to the recording that its first blocks
+name, and is free if they name none. A free extent is erased just before use.
+"""
+
+from array import array
+
+from micropython import const
+
+from drivers.w25q128 import W25Q128
+from formats import BLOCK_BYTES, BLOCK_END, BLOCK_START, EXTENT_PAGES, HEADER_BYTES, START_BYTES
+from storage.blocks import Header, intact
+from storage.settings import Settings
+
+_OWNER_PAGES = const(4)  # so many bad pages must coincide before an extent is mistaken for free
+_BLANK = b"\xff" * BLOCK_BYTES
+
+
+class Tail:
+    """How a recording stands at its last block."""
+
+    def __init__(self, recording: int) -> None:
+        self.recording = recording
+        self.stretch = 0
+        self.time = 0
+        self.start = bytes(START_BYTES)  # the payload of the last stretch's START
+        self.ended = False
+        self.next_page = 0  # 0 if its last extent is full
+
+
+class Store:
+    def __init__(self, flash: W25Q128) -> None:
+        self.flash = flash
+        self.settings = Settings(flash)
+        self._block = bytearray(BLOCK_BYTES)
+        extents = flash.start() // EXTENT_PAGES
+        self.owners = array("H", bytes(2 * extents))  # extent 0 holds the settings
+        self.extents = self.free = max(0, extents - 1)
+        if extents:
+            self.settings.load()
+        for extent in range(1, extents):
+            owner = self.owners[extent] = self._owner(extent)
+            self.free -= owner != 0
+            if not 0 < owner < self.settings.next_recording:
+                self._mark(extent, False)
+
+    def next_recording(self) -> int:
+        return max(self.settings.next_recording, self._newest() + 1)
+
+    def extents_of(self, recording: int) -> "list[int]":
+        return [e for e in range(1, len(self.owners)) if recording and self.owners[e] == recording]
+
+    def nights_left(self) -> int:
+        """Of those armed. A recording that fits one extent was a false start, and is no night."""
+        settings = self.settings
+        since = {owner for owner in self.owners if owner >= settings.first_armed_recording}
+        return max(0, settings.nights - sum(len(self.extents_of(each)) > 1 for each in since))
+
+    def claim(self, recording: int) -> int:
+        """Start to erase the lowest free extent, and return its first page, or 0 if none is."""
+        for extent in range(1, len(self.owners)):
+            if not self.owners[extent]:
+                self.owners[extent] = recording
+                self.free -= 1
+                self.flash.erase_64k(extent * EXTENT_PAGES)
+                return extent * EXTENT_PAGES
+        return 0
+
+    def arm(self, now: bytes, arming: bytes) -> None:
+        self.settings.arm(now, arming)
+        self.settings.first_armed_recording = self.next_recording()
+        self._save()
+
+    def confirm(self, recording: int) -> None:
+        for extent in self.extents_of(recording):
+            self._mark(extent, True)
+        self._save()
+
+    def is_pulled(self, recording: int) -> bool:
+        return all(self.settings.pulled[e >> 3] >> (e & 7) & 1 for e in self.extents_of(recording))
+
+    def erase_some(self, recording: int) -> int:
+        """Erase the recording's first extent, and return how many it still has."""
+        if recording >= self.settings.next_recording:
+            self._save()  # its number is never used again
+        extents = self.extents_of(recording)
+        self.flash.erase_64k(extents[0] * EXTENT_PAGES)
+        self.flash.wait()
+        self.owners[extents[0]] = 0
+        self.free += 1
+        self._mark(extents[0], False)
+        return len(extents) - 1
+
+    def tail(self) -> "Tail | None":
+        """The state of the newest recording."""
+        tail = Tail(self._newest())
+        if not tail.recording:
+            return None
+        first = self.extents_of(tail.recording)[-1] * EXTENT_PAGES
+        block = self._block
+        for page in range(first, first + EXTENT_PAGES):
+            self.flash.read(page, block)
+            if block != _BLANK:
+                # The page after may be torn though it reads as blank, so it is skipped.
+                tail.next_page = page + 2 if page + 2 < first + EXTENT_PAGES else 0
+            if intact(block):
+                header = Header(block)
+                tail.time = max(header.time, tail.time if header.stretch == tail.stretch else 0)
+                tail.stretch = header.stretch
+                tail.ended = header.kind == BLOCK_END
+                if header.kind == BLOCK_START:
+                    tail.start = bytes(block[HEADER_BYTES : HEADER_BYTES + START_BYTES])
+        return tail
+
+    def _newest(self) -> int:
+        return max(self.owners) if self.owners else 0
+
+    def _owner(self, extent: int) -> int:
+        for page in range(_OWNER_PAGES):
+            self.flash.read(extent * EXTENT_PAGES + page, self._block)
+            if intact(self._block):
+                return Header(self._block).recording
+        return 0
+
+    def _mark(self, extent: int, pulled: bool) -> None:
+        bit = 1 << (extent & 7)
+        bits = self.settings.pulled
+        bits[extent >> 3] = bits[extent >> 3] & ~bit | (bit if pulled else 0)
+
+    def _save(self) -> None:
+        self.settings.next_recording = self.next_recording()
+        self.settings.save()
