@@ -27,7 +27,7 @@ class Bench:
 
             shim.unbuffer()
         self._timeline = timeline = Timeline(self._perform, lambda: self._link.receive_script())
-        self._link = Link(timeline, setup["script_fd"])
+        self._link = Link(timeline, setup["script_fd"], self._report)
         self._ticks = Ticks(timeline, setup["controller_ppm"], setup["ticks_head_start_s"])
         self._traces = [Trace(*setup[name], setup["loop"]) for name in ("ecg", "ppg", "motion")]
         self._ecg = MAX30003(timeline, self._traces[0], setup["ecg_ppm"])
@@ -117,24 +117,28 @@ class Bench:
         """Until the next step, any allocation crashes the firmware."""
         self._heap_locked = True
 
-    def do_report(self) -> None:
+    def do_wait(self) -> None:
+        """Nothing, but time runs until then."""
+
+    def do_progress(self, done: float) -> None:
+        tell({"progress": done})
+
+    def _report(self) -> dict:
         timeline = self._timeline
         origin_us = self._traces[0].origin_us
-        tell(
-            {
-                "now_s": timeline.now / 1e6,
-                "origin_s": None if origin_us == NEVER else origin_us / 1e6,
-                "asleep_s": timeline.asleep_us / 1e6,
-                "bus_s": timeline.bus_us / 1e6,
-                "longest_ecg_wait_s": self._ecg.longest_wait_us / 1e6,
-                "electrodes_connected_s": self._ecg.connected_us / 1e6,
-                "flash_operations": self._flash.operations,
-                "boots": self._boots,
-                "crashes": self._pico.crashes,
-                "heap_bytes": _heap_in_use() - self._own_heap,
-                "lights": self._lights,
-            }
-        )
+        return {
+            "now_s": timeline.now / 1e6,
+            "origin_s": None if origin_us == NEVER else origin_us / 1e6,
+            "asleep_s": timeline.asleep_us / 1e6,
+            "bus_s": timeline.bus_us / 1e6,
+            "longest_ecg_wait_s": self._ecg.longest_wait_us / 1e6,
+            "electrodes_connected_s": self._ecg.connected_us / 1e6,
+            "flash_operations": self._flash.operations,
+            "boots": self._boots,
+            "crashes": self._pico.crashes,
+            "heap_bytes": _heap_in_use() - self._own_heap,
+            "lights": self._lights,
+        }
 
     def _perform(self, step: list) -> None:
         self._unlock_heap()

@@ -6,6 +6,10 @@ import sys
 
 from sim.timeline import Timeline
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 _READY = ((None, select.POLLIN),)
 
 
@@ -18,8 +22,11 @@ class Link:
 
     POLLIN = select.POLLIN
 
-    def __init__(self, timeline: Timeline, script_fd: int) -> None:
+    def __init__(self, timeline: Timeline, script_fd: int, report: "Callable[[], dict]") -> None:
+        """`report` makes the answer that the host gets when a script has run out."""
         self.pace = 0
+        self._report = report
+        self._owes_report = False
         self._timeline = timeline
         self._scripts = open(script_fd, "rb", 0)  # noqa: SIM115
         self._serial = select.poll()
@@ -38,6 +45,8 @@ class Link:
         timeline = self._timeline
         if not timeout_ms:
             return _READY if self._serial.poll(0) else ()
+        if not timeline.script:
+            self._answer()
         if timeline.script or not self._either.poll(timeout_ms // self.pace if self.pace else -1):
             timeline.advance(1000 * timeout_ms)
         elif self._serial.poll(0):
@@ -47,14 +56,21 @@ class Link:
         return ()
 
     def receive_script(self) -> None:
+        self._answer()
         line = self._scripts.readline()
         if not line:
             raise SystemExit
         self._timeline.schedule(json.loads(line))
+        self._owes_report = True
 
     def discard_input(self) -> None:
         while self._serial.poll(0) and sys.stdin.buffer.read(1):
             pass
+
+    def _answer(self) -> None:
+        if self._owes_report:
+            self._owes_report = False
+            tell(self._report())
 
 
 def tell(message: dict) -> None:

@@ -1,0 +1,7 @@
+"""The host side of the USB dock."""
+
+from somnolog.dock.arming import ArmingPlan, arm
+from somnolog.dock.device import Detection, Dock, Status, StoredRecording
+from somnolog.dock.transfer import Pulled, pull
+
+__all__ = ["ArmingPlan", "Detection", "Dock", "Pulled", "Status", "StoredRecording", "arm", "pull"]

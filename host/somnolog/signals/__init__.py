@@ -1,0 +1,1 @@
+"""From waveforms to beats, pulses, breathing, saturation and activity."""

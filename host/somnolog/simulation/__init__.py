@@ -1,0 +1,1 @@
+"""The simulated board, seen from the host, and the bodies that wear it."""

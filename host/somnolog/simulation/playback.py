@@ -1,0 +1,51 @@
+"""A recording played into the simulated board, and pulled from it as a log."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from somnolog import progress, wall_clock
+from somnolog.dock import ArmingPlan, arm, pull
+from somnolog.errors import OutputError, UsageError
+from somnolog.recording import EventKind, Recording
+from somnolog.simulation.board import Hardware, SimulatedBoard
+from somnolog.simulation.body import Body
+
+LONGEST_S = 12 * 3600  # the firmware's limit
+_SHORTEST_S = 3  # between two holds of the button
+
+
+def simulate(
+    source: Recording, path: Path, *, waveforms: bool = True, hardware: Hardware | None = None
+) -> None:
+    """Write the log that the device makes of the source's first twelve hours."""
+    if path.suffix.lower() != ".slog":
+        raise UsageError(f"a log's name ends in .slog, and {path} does not")
+    if path.exists():
+        raise OutputError(f"{path} already exists and is kept; choose another name")
+    with recorded(source, waveforms=waveforms, hardware=hardware) as board, board.dock() as dock:
+        pull(dock, dock.recordings()[0], path)
+
+
+@contextmanager
+def recorded(
+    source: Recording, *, waveforms: bool = True, hardware: Hardware | None = None
+) -> Iterator[SimulatedBoard]:
+    """A board that has recorded the source, and is back in the dock."""
+    duration_s = max(_SHORTEST_S, min(math.ceil(source.duration_s), LONGEST_S))
+    plan = ArmingPlan(
+        source.study_code or "simulated", waveforms=waveforms, synthetic=source.synthetic
+    )
+    script = [[done, "progress", done] for done in (*range(0, duration_s, 120), duration_s)]
+    for mark in source.events_of(EventKind.MARKER):
+        if 1 < mark.start_s < duration_s - _SHORTEST_S:
+            script += [[mark.start_s, "press"], [mark.start_s + 0.2, "release"]]
+    with SimulatedBoard(Body.of(source, duration_s), hardware) as board:
+        with board.dock() as dock:
+            arm(dock, plan)
+        with progress.bar("Recording", duration_s) as on_progress:
+            report = board.record(duration_s, script, on_progress)
+        if source.start and report.origin_s:  # the pull then dates the night as the source is dated
+            board.epoch = wall_clock.later(source.start, -report.origin_s)
+        yield board

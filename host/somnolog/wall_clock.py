@@ -1,0 +1,65 @@
+"""Clock times: how the log stores them, and how far apart they are when the clocks change."""
+
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from somnolog.errors import UsageError
+from somnolog_protocol.log import NO_ZONE
+
+
+def zone_named(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError) as error:
+        raise UsageError(f"{name!r} is no time zone; give one like Europe/Dublin") from error
+
+
+def local_now() -> datetime:
+    """The time here, in a named zone if the system has one, so that it knows of summer time."""
+    import tzlocal
+
+    try:
+        return datetime.now(tzlocal.get_localzone())
+    except (KeyError, ValueError, OSError):
+        return datetime.now().astimezone()
+
+
+def later(start: datetime, seconds: float) -> datetime:
+    """The clock's reading after so much true time."""
+    if start.tzinfo is None:
+        return start + timedelta(seconds=seconds)
+    return (start.astimezone(UTC) + timedelta(seconds=seconds)).astimezone(start.tzinfo)
+
+
+def seconds_between(start: datetime, end: datetime) -> float:
+    """True time. A side without a zone is taken to share the other's."""
+    zone = start.tzinfo or end.tzinfo or UTC
+    first, last = (each if each.tzinfo else each.replace(tzinfo=zone) for each in (start, end))
+    return last.timestamp() - first.timestamp()
+
+
+def to_log(moment: datetime | None) -> dict[str, Any]:
+    """The fields of the log's `WallClock`."""
+    if moment is None:
+        return {"unix_ms": 0, "utc_offset_min": NO_ZONE, "zone": ""}
+    offset = moment.utcoffset()
+    return {
+        "unix_ms": round(1000 * moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()),
+        "utc_offset_min": NO_ZONE if offset is None else offset // timedelta(minutes=1),
+        "zone": getattr(moment.tzinfo, "key", None) or "",
+    }
+
+
+def from_log(clock: Any) -> datetime | None:
+    if not 0 < abs(clock.unix_ms) < 1 << 43:  # some 280 years
+        return None
+    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=clock.unix_ms)
+    if abs(clock.utc_offset_min) >= 24 * 60:
+        return moment.replace(tzinfo=None)
+    zone: tzinfo
+    try:
+        zone = zone_named(clock.zone)
+    except UsageError:
+        zone = timezone(timedelta(minutes=clock.utc_offset_min))
+    return moment.astimezone(zone)
