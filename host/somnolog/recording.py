@@ -60,6 +60,9 @@ class EventKind(StrEnum):
     ANOMALOUS = "anomalous"
 
 
+TOLD_KINDS = tuple(EventKind)[: tuple(EventKind).index(EventKind.NOT_WORN)]
+
+
 @dataclass(frozen=True)
 class Event:
     """Something that happened. `detail` is free text, such as why a sensor was lost."""

@@ -1,11 +1,14 @@
 """Clock times: how the log stores them, and how far apart they are when the clocks change."""
 
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from somnolog.errors import UsageError
 from somnolog_protocol.log import NO_ZONE
+
+UNKNOWN_DATE = date(1985, 1, 1)  # EDF's own, for a start of which only the time of day is known
+_DAY_S = 24 * 3600
 
 
 def zone_named(name: str) -> ZoneInfo:
@@ -37,6 +40,14 @@ def seconds_between(start: datetime, end: datetime) -> float:
     zone = start.tzinfo or end.tzinfo or UTC
     first, last = (each if each.tzinfo else each.replace(tzinfo=zone) for each in (start, end))
     return last.timestamp() - first.timestamp()
+
+
+def offset_s(start: datetime, other: datetime) -> float:
+    """How much later the other start is. If either lacks its date, they are within 12 hours."""
+    if UNKNOWN_DATE not in (start.date(), other.date()):
+        return seconds_between(start, other)
+    apart_s = (other.replace(tzinfo=None) - start.replace(tzinfo=None)).total_seconds()
+    return (apart_s + _DAY_S / 2) % _DAY_S - _DAY_S / 2
 
 
 def to_log(moment: datetime | None) -> dict[str, Any]:

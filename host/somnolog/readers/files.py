@@ -1,7 +1,9 @@
 """Opening input files, within the stated limits."""
 
+import codecs
 import gzip
 import io
+import re
 import zlib
 from pathlib import Path
 
@@ -11,6 +13,14 @@ from somnolog.recording import MAX_DURATION_S
 MAX_FILE_BYTES = 2 << 30  # after any unzipping
 
 _GZIP_MAGIC = b"\x1f\x8b"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES, head: int | None = None) -> bytes:
@@ -35,6 +45,31 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES, head: int | None = None)
     if not data:
         raise InputError(f"{path} is empty")
     return data
+
+
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
+    text = decoded(read_bytes(path, limit))
+    if text is None:
+        raise InputError(f"{path} is not text")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0")
+
+
+def decoded(data: bytes) -> str | None:
+    """The text, in whichever usual encoding it has, or None for binary data.
+
+    A legacy code page is read as Windows-1252. That can garble a title, but never a number.
+    """
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:512]
+    if encoding is None and len(head) > 3:
+        for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+            if high_bytes.count(0) > 0.8 * len(high_bytes):
+                encoding = name
+    try:
+        text = data.decode(encoding or "utf-8", "replace" if encoding else "strict")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    return None if _CONTROLS.search(text[:4096].rstrip("\x1a\0")) else text.replace("\ufeff", "")
 
 
 def check_duration(duration_s: float, path: Path) -> None:

@@ -1,0 +1,97 @@
+"""The usual names of channels and columns."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+
+from somnolog.errors import InputError
+from somnolog.readers.options import ReadOptions
+from somnolog.recording import Channel
+
+_AXIS = r"((acc\w*|a|motion) ?{0}|{0}( axis| acc\w*)?)"
+_DERIVED = re.compile(r"\b(rate|quality|status|stat|event|marker|peaks?|phase|imp\w*|bpm|hr)\b")
+# For each role, the patterns that a whole name may match, the best first
+_PATTERNS = {
+    "time": (
+        r"time|t|seconds?|secs?|elapsed( time)?|time ?stamp|date ?time|timer|beat times?",
+        r"(\w+ )?(time|timestamp)( \w+)?|r peaks?|beats?",
+    ),
+    "rr": (r"(rr|r r|rri|nn|ibi)( intervals?)?|intervals?",),
+    "hr": (r"(ecg )?(hr|heart ?rate)|bpm", r"pulse( ?rate)?|pr"),
+    "activity": (r"activity( counts?)?|counts?",),
+    Channel.ECG: (
+        r"((ecg|ekg|lead) )*(ml ?)?ii|ecg|ekg",
+        r".*\b(ecg|ekg).*",
+        r"(lead )?((ml)?i{1,3}|av[rlf]|v\d?|mcl\d?|cm\d)",
+    ),
+    Channel.PPG_RED: (r"((ppg|pleth|led) ?)?red( led| ppg)?",),
+    Channel.PPG_IR: (r"((ppg|pleth|led) ?)?(ir|infra ?red)( led| ppg)?",),
+    Channel.PPG: (r".*\b(ppg|pleth|bvp|pulse ?wave).*",),
+    Channel.FLOW: (r".*(flow|nasal|cannula|thermist|new air).*",),
+    Channel.EFFORT: (r".*\b(thor|chest|rib).*", r".*\b(resp|rsp|abd|effort|belt|breath).*"),
+    Channel.SPO2: (r".*\b(sp ?o2|sa ?o2|sp02|osat|saturation)\b.*",),
+    Channel.EEG: (r".*\bc[34]\b.*", r".*\beeg.*", r"(fp|f|c|p|o|t)[z\d]\b.*"),
+    Channel.X: (_AXIS.format("x"),),
+    Channel.Y: (_AXIS.format("y"),),
+    Channel.Z: (_AXIS.format("z"),),
+}
+_UNIT = re.compile(r"(?<= )(s|sec|secs|seconds|ms|msec|us|min|v|mv|uv|nv|g|mg|m s2|bpm|percent)$")
+
+
+class NoSuchChannelError(InputError):
+    def __init__(self, message: str, wanted: str = "") -> None:
+        super().__init__(message)
+        self.wanted = wanted
+
+
+def plain(label: str) -> str:
+    """In lower case, without accents, and with a space for each run of punctuation."""
+    text = unicodedata.normalize("NFKD", label).casefold().replace("\N{GREEK SMALL LETTER MU}", "u")
+    return " ".join(re.findall(r"[a-z0-9?]+", text.encode("ascii", "ignore").decode()))
+
+
+def split_unit(label: str) -> tuple[str, str]:
+    """The plain name and the unit of a label like "ECG (mV)" or "time_s"."""
+    name = plain(label)
+    if not (found := _UNIT.search(name)):
+        return name, ""
+    unit = {"sec": "s", "secs": "s", "seconds": "s", "msec": "ms"}.get(found[0], found[0])
+    return name[: found.start()].strip(), unit
+
+
+def role_of(label: str) -> tuple[str, int] | None:
+    """The role that a label suggests, and its rank among those that suggest the same."""
+    name, _ = split_unit(label)
+    for role, patterns in _PATTERNS.items():
+        if isinstance(role, Channel) and _DERIVED.search(name):
+            break
+        for rank, pattern in enumerate(patterns):
+            if re.fullmatch(pattern, name):
+                return role, rank
+    return None
+
+
+def candidates(labels: Sequence[str], options: ReadOptions, path: Path) -> dict[str, list[int]]:
+    """For each role, the places of the labels that may fill it, the best first."""
+    chosen = {role: [place_of(label, labels, path)] for role, label in options.channels.items()}
+    taken = {places[0] for places in chosen.values()}
+    found = ((role_of(label), place) for place, label in enumerate(labels) if place not in taken)
+    ranked: dict[str, list[int]] = {}
+    for (role, _), place in sorted(each for each in found if each[0]):
+        ranked.setdefault(role, []).append(place)
+    return ranked | chosen
+
+
+def place_of(wanted: str, labels: Sequence[str], path: Path) -> int:
+    for same in (str.strip, plain, lambda label: split_unit(label)[0]):
+        if same(wanted) in (spelt := [same(label) for label in labels]):
+            return spelt.index(same(wanted))
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(labels):
+        return int(wanted) - 1
+    raise NoSuchChannelError(f"{path} has no channel {wanted!r}; it has {listed(labels)}", wanted)
+
+
+def listed(labels: Sequence[str]) -> str:
+    shown = ", ".join(repr(label[:40]) for label in labels[:30])
+    return shown + (" and more" if len(labels) > 30 else "") if labels else "none"

@@ -1,0 +1,41 @@
+"""What a user can tell the readers when a file does not say."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from somnolog.errors import UsageError
+from somnolog.recording import Channel
+
+ROLES = (*Channel, "time", "rr", "hr", "activity", "stage")
+SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
+MAX_RATE_HZ = 100_000
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each field is the command line's option of the same name.
+
+    `channels` maps a role, such as "ecg", to the file's label for it or to its number from 1.
+    `stage_codes` is "aasm", "rk", or a list like "0=W,1=N1". `date_order` is "dmy" or "mdy".
+    """
+
+    rate_hz: float | None = None
+    channels: Mapping[str, str] = field(default_factory=dict)
+    time_unit: str | None = None
+    date_order: str | None = None
+    timezone: str | None = None
+    stage_codes: str | None = None
+    swap_leds: bool = False
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None and not 0 < self.rate_hz <= MAX_RATE_HZ:
+            raise UsageError(f"--rate is above 0 and at most {MAX_RATE_HZ} Hz, not {self.rate_hz}")
+        for role in self.channels:
+            _check_choice("--channel", role, ROLES)
+        _check_choice("--time-unit", self.time_unit, tuple(SECONDS_PER))
+        _check_choice("--date-order", self.date_order, ("dmy", "mdy"))
+
+
+def _check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> None:
+    if value is not None and value not in choices:
+        raise UsageError(f"{option} takes one of {', '.join(choices)}, not {value!r}")

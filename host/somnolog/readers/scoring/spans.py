@@ -1,0 +1,92 @@
+"""From stages with starts and lengths to 30 s epochs, and from one clock to another."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from somnolog import wall_clock
+from somnolog.arrays import Ints
+from somnolog.errors import InputError
+from somnolog.hypnogram import Hypnogram, Stage
+from somnolog.readers.files import check_duration
+from somnolog.recording import EPOCH_S
+
+
+class Span(NamedTuple):
+    """With no duration, a stage lasts until the next."""
+
+    start_s: float
+    duration_s: float | None
+    stage: Stage
+
+
+@dataclass(frozen=True, eq=False)
+class Scoring:
+    """`breathing_events_s` are the starts of apnoeas and hypopnoeas, if the file can hold them."""
+
+    hypnogram: Hypnogram
+    breathing_events_s: tuple[float, ...] | None = None
+    notices: tuple[str, ...] = ()
+
+    @property
+    def events_per_hour(self) -> float | None:
+        hours = self.hypnogram.asleep.sum() * EPOCH_S / 3600
+        if self.breathing_events_s is None or not hours:
+            return None
+        return len(self.breathing_events_s) / float(hours)
+
+
+def in_epochs(spans: Sequence[Span], start: datetime | None, path: Path) -> Hypnogram:
+    """Each epoch takes the stage at its middle. The grid is the one that most spans keep to."""
+    spans = sorted(span for span in _with_durations(spans) if np.isfinite(span.start_s))
+    if all(span.stage == Stage.UNSCORED for span in spans) and len(spans) < 2:
+        raise InputError(f"{path} holds no sleep stages")
+    phases = Counter(round((span.start_s + EPOCH_S / 2) % EPOCH_S, 1) for span in spans)
+    phase_s = phases.most_common(1)[0][0] - EPOCH_S / 2
+    end_s = max(span.start_s + (span.duration_s or 0) for span in spans) - phase_s
+    check_duration(end_s, path)
+    middles_s = phase_s + EPOCH_S * (np.arange(max(0, round(end_s / EPOCH_S))) + 0.5)
+    stages = np.full(len(middles_s), Stage.UNSCORED.value)
+    for start_s, duration_s, stage in spans:
+        first, stop = np.searchsorted(middles_s, (start_s, start_s + (duration_s or 0)))
+        stages[first:stop] = stage
+    return Hypnogram(stages, start=start and wall_clock.later(start, phase_s))
+
+
+def aligned(
+    hypnogram: Hypnogram, start: datetime | None, n_epochs: int, offset_s: float | None = None
+) -> Ints:
+    """Its stages on another night's epochs. `offset_s`, how much later it starts, beats the clocks."""
+    if offset_s is None:
+        both = start and hypnogram.start
+        offset_s = wall_clock.offset_s(start, hypnogram.start) if both else 0.0  # pyright: ignore
+    places = np.arange(n_epochs) - round(offset_s / EPOCH_S)
+    inside = (places >= 0) & (places < len(hypnogram))
+    if not inside.any():
+        raise InputError(
+            f"the hypnogram starts {offset_s / 3600:+.1f} h from the other file, so they do not "
+            "overlap; if a clock is wrong, give --offset SECONDS"
+        )
+    stages = np.full(n_epochs, Stage.UNSCORED.value)
+    stages[inside] = hypnogram.stages[places[inside]]
+    return stages
+
+
+def _with_durations(spans: Sequence[Span]) -> list[Span]:
+    """In a list of epochs a hole stays a hole; in a list of changes each stage runs on."""
+    spans = sorted(spans, key=lambda span: span.start_s)
+    steps_s = np.round(np.diff([span.start_s for span in spans]))
+    usual_s, count = Counter(steps_s.tolist()).most_common(1)[0] if len(steps_s) else (0, 0)
+    pairs = zip(spans, spans[1:], strict=False)
+    repeats = any(one.stage == other.stage for one, other in pairs)
+    listed = repeats and usual_s and count >= 0.9 * len(steps_s)
+    lengths_s = [usual_s] * len(spans) if listed else [*steps_s, EPOCH_S]
+    return [
+        span if span.duration_s and span.duration_s > 0 else span._replace(duration_s=length_s)
+        for span, length_s in zip(spans, lengths_s, strict=False)
+    ]
