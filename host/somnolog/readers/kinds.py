@@ -43,11 +43,11 @@ def kind_of(path: Path) -> Kind:
         raise InputError(f"{path} is not an EDF file: it lacks EDF's header")
     if suffix == ".hea":
         return Kind.WFDB_HEADER
-    if (text := decoded(head[: len(head) // 4 * 4 or None])) is not None:
-        return Kind.XML if text.lstrip().startswith("<") else Kind.TABLE
     header = path.with_name(f"{stem(path)}.hea")
-    if suffix in (".dat", ".mat"):
+    if suffix in (".dat", ".mat") and header.is_file():
         raise InputError(f"{path} holds bare samples; give its WFDB header, {header.name}, instead")
+    if (text := decoded(head)) is not None:
+        return Kind.XML if text.lstrip().startswith("<") else Kind.TABLE
     if suffix in _ANNOTATION_SUFFIXES or header.is_file():
         return Kind.WFDB_ANNOTATIONS
     raise InputError(f"{path} is not a Somnolog log, an EDF or WFDB file, or a text table")

@@ -175,7 +175,7 @@ def _heart_rate(table: Table, column: int, time_s: Floats, rows: Ints) -> Series
     plausible = (bpm >= low) & (bpm <= high)
     if plausible.sum() < (bpm > 0).sum() / 2:
         raise InputError(
-            f"{table.path}: the column {label!r}, typically {np.nanmedian(bpm):g}, is no heart rate "
-            f"in beats a minute. If it is a pulse wave, give --channel ppg={label}"
+            f"{table.path}: the column {label!r}, typically {np.nanmedian(bpm):g}, is no heart "
+            f"rate in beats a minute. If it is a pulse wave, give --channel ppg={label}"
         )
     return Series(time_s[plausible], bpm[plausible])

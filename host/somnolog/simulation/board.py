@@ -139,7 +139,7 @@ class SimulatedBoard:
         """
         stop_s = duration_s + 0.6  # by then the ECG chip has handed over the last second
         night = [step for step in self._body.script if step[0] < duration_s - 1] + list(script)
-        night += hold(stop_s - HOLD_S) + [[stop_s + 9, "usb", True], [stop_s + 10, "wait"]]
+        night += [*hold(stop_s - HOLD_S), [stop_s + 9, "usb", True], [stop_s + 10, "wait"]]
         start = [[0, "usb", False], [0, "play_when_lit", night]]
         return self.run(start + hold(1), on_progress)
 

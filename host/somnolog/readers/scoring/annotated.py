@@ -41,7 +41,7 @@ def from_wfdb(path: Path, options: ReadOptions) -> Scoring:
     notes = [
         (t, note.split())
         for t, note in zip(marks.time_s.tolist(), marks.notes, strict=True)
-        if note
+        if note and not note.startswith("(")  # a bracket opens the name of a heart rhythm
     ]
     stages = stages_of([words[0] for _, words in notes], options, path)
     spans = [

@@ -1,0 +1,83 @@
+"""Pulses in a PPG, each timed at its steepest rise."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from somnolog.arrays import Floats, Ints, runs
+from somnolog.recording import Channel, Pulses, Signal
+from somnolog.signals.filters import butterworth, filtered, median
+from somnolog.signals.picking import Tuning, intervals_between, pick, unusable
+from somnolog.signals.sampling import bridged
+
+_TUNING = Tuning(threshold=0.3, overdue_threshold=0.12, echo_s=0.45, contrast=8.0)
+_WORKING_RATE_HZ = 50  # at least, unless the signal's own is lower
+_LOW_PASS = butterworth(0, 8, 2)
+_LONGEST_EDGE_S = 0.35
+
+
+def pulse_wave(signals: Mapping[Channel, Signal]) -> Signal | None:
+    """The PPG with its pulses pointing up.
+
+    From raw light it is the absorbance in per cent, joined up across each break, so that a change
+    of LED current leaves no step.
+    """
+    if Channel.PPG in signals or not (
+        light := signals.get(Channel.PPG_IR, signals.get(Channel.PPG_RED))
+    ):
+        return signals.get(Channel.PPG)
+    if not median(light.values[::100]) > 0:  # its mean has been taken out
+        return replace(light, values=-light.values)
+    absorbance = -100 * np.log(light.values.clip(1e-9))
+    rises = np.nan_to_num(np.diff(absorbance, prepend=absorbance[:1]))
+    joined = np.cumsum(rises, dtype=float).astype(np.float32)
+    return replace(light, values=np.where(np.isnan(absorbance), np.nan, joined), unit="%")
+
+
+def detect_pulses(signals: Mapping[Channel, Signal]) -> Pulses | None:
+    """With red and infrared, their AC and DC parts come too."""
+    if (wave := pulse_wave(signals)) is None:
+        return None
+    if len(wave.values) < 2 * wave.rate_hz:
+        return Pulses(np.empty(0), np.empty(0), np.empty(0))
+    step = max(1, int(wave.rate_hz / _WORKING_RATE_HZ))
+    rate_hz = wave.rate_hz / step
+    bad = unusable(wave.values, wave.rate_hz)
+    smooth = _smoothed(wave, step)
+    rise = np.gradient(smooth)
+    roughness = np.abs(np.gradient(rise)) * (0.02 * rate_hz)
+    coarse_bad = np.zeros(len(smooth), bool)
+    for start, stop in zip(*runs(bad), strict=True):
+        coarse_bad[start // step : stop // step + 1] = True
+    places = pick(rise.clip(0), roughness, coarse_bad, rate_hz, _TUNING)
+    before, peak, after = (rise[places + offset].astype(float) for offset in (-1, 0, 1))
+    time_s = (
+        places + 0.5 * (after - before) / np.maximum(2 * peak - before - after, 1e-30)
+    ) / rate_hz
+    troughs, peaks = _edges(smooth, places, rate_hz)
+    lights = []
+    if Channel.PPG_RED in signals and Channel.PPG_IR in signals:
+        for channel in (Channel.PPG_RED, Channel.PPG_IR):
+            light = _smoothed(signals[channel], step)
+            top, bottom = (light.take(at, mode="clip").astype(float) for at in (troughs, peaks))
+            lights += [top - bottom, top]
+    amplitude = (smooth[peaks] - smooth[troughs]).astype(float)
+    interval_s = intervals_between(time_s, bad, wave.rate_hz)
+    return Pulses(wave.start_s + time_s, interval_s, amplitude, *lights)
+
+
+def _smoothed(signal: Signal, step: int) -> Floats:
+    values = bridged(signal.values.astype(np.float32, copy=False))
+    return filtered(values, signal.rate_hz, _LOW_PASS, 1.0, step)
+
+
+def _edges(smooth: Floats, places: Ints, rate_hz: float) -> tuple[Ints, Ints]:
+    """The trough before each place and the peak after it, within half an interval."""
+    offsets = np.arange(round(_LONGEST_EDGE_S * rate_hz) + 1)
+    reach = np.gradient(places) / 2 if len(places) > 1 else np.full(len(places), np.inf)
+    offsets = np.minimum(offsets, reach[:, None]).astype(int)
+    earlier = (places[:, None] - offsets).clip(0)
+    later = (places[:, None] + offsets).clip(max=len(smooth) - 1)
+    rows = np.arange(len(places))
+    return earlier[rows, smooth[earlier].argmin(axis=1)], later[rows, smooth[later].argmax(axis=1)]
