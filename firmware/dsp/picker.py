@@ -28,7 +28,7 @@ class Tuning:
     overdue_threshold = 0  # a peak above this is a beat if the rhythm needs one
     echo_ms = 0  # how long after a beat its T wave or dicrotic wave may come
     echo = 0  # per cent of that beat's height, under which a peak so close is its echo
-    contrast = 0  # tenths: the least ratio of a beat to the noise floor
+    contrast = 0  # tenths: the least ratio of the beats to the noise floor
 
 
 class Picker:
@@ -89,24 +89,29 @@ class Picker:
         bar = tuning.contrast * floor // 10
         if since > _LOST_AFTER:
             # Noise has tall peaks too, but they come alone and barely clear the bar.
-            if min(height, ahead) < bar + (bar >> 2) and height < 3 * bar:
+            if 2 * min(height, ahead) < 3 * bar and 2 * height < 5 * bar:
                 return False
             self._level = max(height, ahead)
             self._clutter = 0
-        level = min(self._level, max(height, ahead, self._level * 7 // 10))
-        if height < bar or level < bar + (bar >> 3):
+        level = min(self._level, max(height, ahead, self._level * 3 >> 2))
+        if level < bar or 10 * height < 7 * bar:
             return False
-        threshold = (tuning.threshold * level + 43 * self._clutter) // 100
-        early = 10 * since < 7 * self.interval
+        return self._suits_rhythm(time, height, level)
+
+    def _suits_rhythm(self, time: int, height: int, level: int) -> bool:
+        """A low peak must be where a beat is due. In clutter, an early one must have no rival."""
+        threshold = (self._tuning.threshold * level + 70 * self._clutter) // 100
+        percent_due = 100 * min(time - self._last_time, _LOST_AFTER) // self.interval
         due = self._last_time + self.interval
         if height < threshold:
             return (
-                not early
-                and 100 * height > tuning.overdue_threshold * level
-                and self._tallest(time, max(due, time) + (self.interval >> 1)) < height
+                percent_due >= 60
+                and 100 * height > self._tuning.overdue_threshold * level
+                and self._tallest(time, max(due, time) + self.interval * 3 // 5) < height
             )
-        if early and (100 * self._clutter > 18 * level or 2 * height < level):
-            leeway = self.interval // 5
+        cluttered = 100 * self._clutter > 15 * level
+        if (cluttered and percent_due < 77) or (2 * height < level and percent_due < 60):
+            leeway = self.interval * 28 // 100
             return self._tallest(due - leeway, due + leeway) < threshold
         return True
 
@@ -114,7 +119,7 @@ class Picker:
         since = time - self._last_time
         if since <= _LOST_AFTER:
             self.interval += min(since, self.interval * 3 >> 1) - self.interval >> 4
-        self._level += (min(height, 2 * self._level) - self._level) // 7
+        self._level += (min(height, self._level * 5 // 3) - self._level) // 7
         self._clutter -= self._clutter >> 5
         self._last_time = time
         self._last_height = height

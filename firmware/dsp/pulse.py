@@ -27,11 +27,11 @@ _MASK = const(1023)
 
 class _PulseTuning(Tuning):
     least_height = 60  # a pulse of about ten counts
-    threshold = 30
-    overdue_threshold = 15
+    threshold = 25
+    overdue_threshold = 10
     echo_ms = 450
     echo = 50
-    contrast = 90
+    contrast = 6
 
 
 class PulseDetector(Detector):
@@ -42,16 +42,19 @@ class PulseDetector(Detector):
         self._on_pulse = on_pulse
         self._red = History(0, 2)
         self._noise = array("i", bytes(4 * MAX_BATCH))
+        self._last_two = array("i", bytes(4 * 2))
 
     def _prime(self, samples: "array[int]") -> None:
         self._history.prime(samples)
         self._red.prime(samples)
+        self._last_two[0] = self._last_two[1] = samples[1]
 
     def _transform(self, samples: "array[int]", count: int) -> None:
         first = self._history.head
         self._history.extend(samples, count)
         self._red.extend(samples, count)
-        _envelope(self._history.ring, first, count, self._envelope, self._noise)
+        _falls(self._history.ring, first, count, self._envelope)
+        _roughness(samples, count, self._last_two, self._noise)
 
     def _measure(self, time: int, position: int) -> None:
         ir = self._history
@@ -78,17 +81,28 @@ def _swing(history: History, trough: int, peak: int) -> int:
 
 
 @micropython.viper
-def _envelope(ring, at: int, count: int, envelope, noise):
+def _falls(ring, at: int, count: int, envelope):
     x = ptr32(ring)
     out = ptr32(envelope)
-    rough = ptr32(noise)
     for i in range(count):
-        fall = x[at - _LAG & _MASK] - x[at & _MASK]
-        bend = 2 * x[at - 2 & _MASK] - x[at & _MASK] - x[at - _LAG & _MASK] >> 1
+        fall = x[at + i - _LAG & _MASK] - x[at + i & _MASK]
         if fall < 0:
             fall = 0
+        out[i] = fall
+
+
+@micropython.viper
+def _roughness(samples, count: int, last_two, noise):
+    """The size of the raw infrared's second difference, times 64 and held to 23 bits."""
+    x = ptr32(samples)
+    past = ptr32(last_two)
+    out = ptr32(noise)
+    for i in range(count):
+        bend = x[2 * i + 1] - 2 * past[0] + past[1]
+        past[1] = past[0]
+        past[0] = x[2 * i + 1]
         if bend < 0:
             bend = 0 - bend
-        out[i] = fall
-        rough[i] = bend
-        at += 1
+        if bend > 0x1FFFF:
+            bend = 0x1FFFF
+        out[i] = bend << 6

@@ -34,11 +34,11 @@ _PER_10_UV = const(524)  # the history's units
 
 class _QrsTuning(Tuning):
     least_height = 1200  # an R wave of about 0.04 mV
-    threshold = 29
+    threshold = 30
     overdue_threshold = 25
     echo_ms = 320
-    echo = 70
-    contrast = 34
+    echo = 60
+    contrast = 33
 
 
 class _Polarity:

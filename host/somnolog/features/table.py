@@ -51,7 +51,7 @@ def tabulate(night: "Night", groups: Sequence[FeatureGroup]) -> FeatureTable:
     """Every feature of the groups. One that the night cannot support is all NaN."""
     blocks = []
     for group in groups:
-        block = group.compute(night)
+        block = night.once(group.compute)
         missing = np.full((night.n_epochs, len(group.names)), np.nan)
         blocks.append(missing if block is None else block)
     return FeatureTable(tuple(name for group in groups for name in group.names), np.hstack(blocks))

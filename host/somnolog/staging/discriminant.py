@@ -4,7 +4,9 @@ They keep means and covariances, not weights, so a feature that a night lacks is
 exactly, and a search over features or folds never goes back to the epochs.
 """
 
-from collections.abc import Mapping, Sequence
+import functools
+import operator
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +28,10 @@ def class_indices(stages: Ints, classes: tuple[Stage, ...]) -> Ints:
     for index, stage in enumerate(classes):
         labels[stages == stage] = index
     return labels
+
+
+def total(moments: Iterable["Moments"]) -> "Moments":
+    return functools.reduce(operator.add, moments)
 
 
 def softmax(log_weights: Floats) -> Floats:
@@ -57,6 +63,9 @@ class Moments:
         return Moments(
             self.counts + other.counts, self.sums + other.sums, self.products + other.products
         )
+
+    def __mul__(self, weight: float) -> "Moments":
+        return Moments(weight * self.counts, weight * self.sums, weight * self.products)
 
     def __sub__(self, other: "Moments") -> "Moments":
         return Moments(
@@ -125,10 +134,15 @@ class Discriminant:
         weights = np.maximum(self.priors if priors is None else priors, np.finfo(float).tiny)
         return softmax(self.log_likelihood(x) + np.log(weights))
 
+    def linear_weights(self) -> Floats:
+        """Of a linear discriminant: a row for each feature and a last one for the constant."""
+        weights = np.linalg.solve(self.covariances[0], self.means.T)
+        return np.vstack([weights, -0.5 * (self.means.T * weights).sum(axis=0)])
+
     def _log_density(self, x: Floats) -> Floats:
         if len(self.covariances) == 1:
-            weights = np.linalg.solve(self.covariances[0], self.means.T)
-            return x @ weights - 0.5 * (self.means.T * weights).sum(axis=0)
+            weights = self.linear_weights()
+            return x @ weights[:-1] + weights[-1]
         roots = np.linalg.cholesky(self.covariances)
         whitened = (x - self.means[:, None, :]) @ np.linalg.inv(roots).transpose(0, 2, 1)
         log_volumes = np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)

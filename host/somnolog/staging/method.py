@@ -5,15 +5,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
-from somnolog.arrays import Ints
+import numpy as np
+
+from somnolog.arrays import Ints, Mask
 from somnolog.hypnogram import Hypnogram, Stage
-from somnolog.recording import Event
+from somnolog.recording import EPOCH_S, Event
 from somnolog.staging.model import Model
 
 if TYPE_CHECKING:
     from somnolog.night import Night
 
 Prepared = TypeVar("Prepared")
+
+LEAST_EPOCHS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,36 @@ class Staging:
     events: tuple[Event, ...] = ()  # those that only this method finds
     reason: str = ""  # why nothing could be staged, if so
     details: Mapping[str, Any] = field(default_factory=dict)  # for `summary.json`
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    """Which epochs a method can stage, from what, and why not the rest."""
+
+    usable: Mask
+    signals: tuple[str, ...]
+    why_not: str
+    duration_s: float
+
+    @classmethod
+    def of(cls, night: "Night") -> "Coverage":
+        """For a method that rests on the heart."""
+        return cls(
+            night.usable, night.heart_signals, night.why_unusable, night.recording.duration_s
+        )
+
+    def refusal(self) -> Staging | None:
+        """The verdict on a night too short or too poor to stage, or None for any other."""
+        if self.usable.sum() >= LEAST_EPOCHS:
+            return None
+        least_min = LEAST_EPOCHS * EPOCH_S // 60
+        reason = self.why_not
+        if len(self.usable) <= LEAST_EPOCHS and 2 * self.usable.sum() >= len(self.usable) - 1:
+            reason = f"the recording lasts {self.duration_s / 60:.1f} minutes, too short"
+        elif self.usable.any():
+            reason = f"for most of the recording {reason}"
+        reason = f"{reason}; staging needs {least_min} minutes of usable signal"
+        return Staging(Hypnogram(np.full(len(self.usable), Stage.UNSCORED.value)), reason=reason)
 
 
 @dataclass(frozen=True)
