@@ -28,7 +28,8 @@ class Tuning:
     overdue_threshold = 0  # a peak above this is a beat if the rhythm needs one
     echo_ms = 0  # how long after a beat its T wave or dicrotic wave may come
     echo = 0  # per cent of that beat's height, under which a peak so close is its echo
-    contrast = 0  # tenths: the least ratio of the beats to the noise floor
+    least_level = 0  # how far the level may sink at once, when all the peaks ahead are lower
+    contrast = 0  # tenths: the least ratio of a beat to the noise floor
 
 
 class Picker:
@@ -89,14 +90,12 @@ class Picker:
         bar = tuning.contrast * floor // 10
         if since > _LOST_AFTER:
             # Noise has tall peaks too, but they come alone and barely clear the bar.
-            if 2 * min(height, ahead) < 3 * bar and 2 * height < 5 * bar:
+            if min(height, ahead) < 2 * bar and height < 4 * bar:
                 return False
             self._level = max(height, ahead)
             self._clutter = 0
-        level = min(self._level, max(height, ahead, self._level * 3 >> 2))
-        if level < bar or 10 * height < 7 * bar:
-            return False
-        return self._suits_rhythm(time, height, level)
+        level = min(self._level, max(height, ahead, tuning.least_level * self._level // 100))
+        return height >= bar and self._suits_rhythm(time, height, level)
 
     def _suits_rhythm(self, time: int, height: int, level: int) -> bool:
         """A low peak must be where a beat is due. In clutter, an early one must have no rival."""
@@ -105,13 +104,13 @@ class Picker:
         due = self._last_time + self.interval
         if height < threshold:
             return (
-                percent_due >= 60
+                percent_due >= 55
                 and 100 * height > self._tuning.overdue_threshold * level
                 and self._tallest(time, max(due, time) + self.interval * 3 // 5) < height
             )
-        cluttered = 100 * self._clutter > 15 * level
-        if (cluttered and percent_due < 77) or (2 * height < level and percent_due < 60):
-            leeway = self.interval * 28 // 100
+        cluttered = 100 * self._clutter > 16 * level
+        if (cluttered and percent_due < 77) or (2 * height < level and percent_due < 55):
+            leeway = self.interval >> 2
             return self._tallest(due - leeway, due + leeway) < threshold
         return True
 
@@ -119,7 +118,7 @@ class Picker:
         since = time - self._last_time
         if since <= _LOST_AFTER:
             self.interval += min(since, self.interval * 3 >> 1) - self.interval >> 4
-        self._level += (min(height, self._level * 5 // 3) - self._level) // 7
+        self._level += (min(height, self._level * 9 // 5) - self._level) // 7
         self._clutter -= self._clutter >> 5
         self._last_time = time
         self._last_height = height

@@ -31,7 +31,8 @@ class _PulseTuning(Tuning):
     overdue_threshold = 10
     echo_ms = 450
     echo = 50
-    contrast = 6
+    least_level = 75
+    contrast = 5
 
 
 class PulseDetector(Detector):

@@ -1,6 +1,6 @@
 """R peaks from ECG at 250 Hz.
 
-The envelope is the mean size of a second difference, which passes 10 to 25 Hz: above T waves and
+The envelope is the mean size of a second difference, which passes 14 to 28 Hz: above T waves and
 most electrode noise. It is blind to polarity.
 """
 
@@ -18,12 +18,13 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
 # In samples
-_LAG = const(7)
+_LAG = const(5)
 _WIDTH = const(14)
-_ENVELOPE_DELAY = const(13)
-_HOLD = const(48)
+_ENVELOPE_DELAY = const(11)
+_HOLD = const(44)
 _SEARCH = const(12)  # either side of the envelope's peak
 _STEP_SPAN = const(30)
+_STEP_EDGE = const(7)
 _BASELINE = const(20)  # before R
 _T_FROM = const(35)  # after R
 _T_UNTIL = const(95)
@@ -33,12 +34,13 @@ _PER_10_UV = const(524)  # the history's units
 
 
 class _QrsTuning(Tuning):
-    least_height = 1200  # an R wave of about 0.04 mV
+    least_height = 800  # an R wave of about 0.04 mV
     threshold = 30
     overdue_threshold = 25
     echo_ms = 320
     echo = 60
-    contrast = 33
+    least_level = 100
+    contrast = 25
 
 
 class _Polarity:
@@ -84,9 +86,8 @@ class QrsDetector(Detector):
         if 10 * shift < 6 * (highest - lowest):
             return True
         middle = first + _STEP_SPAN
-        return 10 * abs(history.at(middle + _LAG) - history.at(middle - _LAG)) < 8 * shift or (
-            2 * abs(history.at(middle + _STEP_SPAN) - history.at(middle + _LAG)) > shift
-        )
+        sudden = abs(history.at(middle + _STEP_EDGE) - history.at(middle - _STEP_EDGE))
+        return 10 * sudden < 8 * shift
 
     def _measure(self, time: int, position: int) -> None:
         history = self._history

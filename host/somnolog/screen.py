@@ -6,6 +6,7 @@ one for plain heart rate. It also holds the weights that tell the two population
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,20 +14,26 @@ from somnolog.arrays import Floats, Ints
 from somnolog.epochs import events_where
 from somnolog.features import context
 from somnolog.features.beat_to_beat import BEAT_TO_BEAT
+from somnolog.features.breath_cycles import BREATH_CYCLES
+from somnolog.features.context import Kernel
 from somnolog.features.cyclic import CYCLIC
 from somnolog.features.heart_rate import HEART_RATE
 from somnolog.features.table import tabulate
 from somnolog.night import Night
 from somnolog.recording import Event, EventKind
-from somnolog.signals.filters import row_mean
+from somnolog.signals.filters import row_mean, row_quantile
 from somnolog.staging import population
 from somnolog.staging.discriminant import Discriminant, Moments, total
 from somnolog.staging.model import Model
 
 NAME = population.SCREEN
 
-_VIEWS = {"heart_rate": (HEART_RATE, CYCLIC), "beats": (HEART_RATE, CYCLIC, BEAT_TO_BEAT)}
-_SHRINKAGE = 0.05
+_VIEWS = {
+    "heart_rate": (HEART_RATE, CYCLIC),
+    "beats": (HEART_RATE, CYCLIC, BEAT_TO_BEAT, BREATH_CYCLES),
+}
+_KERNELS = (Kernel("1.5min", 1.5), Kernel("6min", 6), Kernel("40min", 40))
+_SHRINKAGE = 0.15
 # Minutes of apnoea that make a night a case or a control, as Penzel et al. (2000) class them
 _CASE_MINUTES, _CONTROL_MINUTES = 100, 5
 
@@ -42,27 +49,41 @@ class Minutes:
     def of(cls, night: Night) -> "Minutes":
         views = {}
         for view, groups in _VIEWS.items():
-            values = tabulate(night, groups).values
-            known = night.usable & np.isfinite(values[:, -len(groups[-1].names) :]).any(axis=1)
-            usual = values - context.centred(values, known)
-            columns = context.with_neighbours(np.where(np.isnan(values), usual, values), known)
-            columns[~known] = np.nan
-            pairs = np.pad(columns, ((0, len(columns) % 2), (0, 0)), constant_values=np.nan)
-            views[view] = row_mean(np.stack([pairs[::2], pairs[1::2]], axis=-1))
+            values = tabulate(night, groups).select(_names(view))
+            values[~night.usable] = np.nan
+            pairs = np.pad(values, ((0, len(values) % 2), (0, 0)), constant_values=np.nan)
+            values = row_mean(np.stack([pairs[::2], pairs[1::2]], axis=-1))
+            known = np.isfinite(values).mean(axis=1) > 0.9
+            columns = np.where(np.isnan(values), row_quantile(values.T, 0.5), values)
+            views[view] = context.with_neighbours(columns, known, _KERNELS)
+            views[view][~known] = np.nan
         return cls(views, night.once(population.measure))
 
 
-def fit(nights: Sequence[Minutes], labels: Sequence[Ints]) -> Model:
+@dataclass(frozen=True, eq=False)
+class LabelledNight:
     """`labels` hold 1 for a minute with apnoea, 0 for one without, and -1 for one not scored."""
+
+    name: str
+    dataset: str
+    minutes: Minutes
+    labels: Ints
+
+    @cached_property
+    def moments(self) -> dict[str, Moments]:
+        return {view: Moments.of(x, self.labels, 2) for view, x in self.minutes.views.items()}
+
+
+def fit(nights: Sequence[LabelledNight]) -> Model:
     parameters = {}
     for view in _VIEWS:
-        moments = (Moments.of(n.views[view], y, 2) for n, y in zip(nights, labels, strict=True))
+        moments = (night.moments[view] for night in nights)
         discriminant = Discriminant.fit(total(moments), shrinkage=_SHRINKAGE)
         weights = discriminant.linear_weights()
         weights[-1] += np.log(discriminant.priors + 1e-12)
         parameters[view] = weights[:, 1] - weights[:, 0]
-    names = context.names_with_neighbours(tuple(n for g in _VIEWS["beats"] for n in g.names))
-    return Model(NAME, names, parameters | {"population": _fit_population(nights, labels)})
+    names = context.names_with_neighbours(_names("beats"), _KERNELS)
+    return Model(NAME, names, parameters | {"population": _fit_population(nights)})
 
 
 def log_odds(minutes: Minutes, model: Model) -> Floats:
@@ -85,12 +106,17 @@ def disturbed_breathing(night: Night, model: Model | None = None) -> list[Event]
     ]
 
 
-def _fit_population(nights: Sequence[Minutes], labels: Sequence[Ints]) -> Floats:
+def _names(view: str) -> list[str]:
+    """Without the heart rate itself, which would only tell the sleepers apart."""
+    return [name for group in _VIEWS[view] for name in group.names if name != "hr_level"]
+
+
+def _fit_population(nights: Sequence[LabelledNight]) -> Floats:
     from sklearn.linear_model import LogisticRegression
 
-    minutes = np.array([(each == 1).sum() for each in labels])
+    minutes = np.array([(night.labels == 1).sum() for night in nights])
     clear = (minutes >= _CASE_MINUTES) | (minutes < _CONTROL_MINUTES)
-    measures = np.array([night.population_measures for night in nights])[clear]
+    measures = np.array([night.minutes.population_measures for night in nights])[clear]
     mean, spread = measures.mean(axis=0), measures.std(axis=0)
     regression = LogisticRegression(C=10, class_weight="balanced")
     regression.fit((measures - mean) / spread, minutes[clear] >= _CASE_MINUTES)

@@ -1,7 +1,7 @@
 """Training and validating the breathing screen, on nights labelled minute by minute."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +16,12 @@ from somnolog.night import Night
 from somnolog.parallel import spread
 from somnolog.readers import read_recording
 from somnolog.readers.table import read_table
+from somnolog.screen import LabelledNight
 from somnolog.staging.model import Model
 from somnolog.version import __version__
 
 _SAME_RECORDING = {"c06": "c05"}  # in the Apnea-ECG Database
 _LEAST_NIGHTS = 6
-
-
-@dataclass(frozen=True, eq=False)
-class LabelledNight:
-    name: str
-    dataset: str
-    minutes: screen.Minutes
-    labels: Ints
 
 
 def load(folders: Sequence[Path], jobs: int | None = 1) -> list[LabelledNight]:
@@ -76,7 +69,7 @@ def agreement(labels: Ints, marked: Any) -> dict[str, Any]:
 
 def _fit(nights: Sequence[LabelledNight]) -> Model:
     try:
-        return screen.fit([night.minutes for night in nights], [night.labels for night in nights])
+        return screen.fit(nights)
     except ValueError as error:
         raise InputError(
             "the screen needs nights with 100 minutes of apnoea, and with none"

@@ -10,6 +10,7 @@ from somnolog.errors import UsageError
 from somnolog.features import context
 from somnolog.features.activity import ACTIVITY
 from somnolog.features.beat_to_beat import BEAT_TO_BEAT
+from somnolog.features.context import Kernel
 from somnolog.features.heart_rate import HEART_RATE
 from somnolog.hypnogram import FOUR_CLASSES, Hypnogram, Stage
 from somnolog.night import Night
@@ -21,6 +22,7 @@ from somnolog.staging.model import Model
 from somnolog.staging.population import POPULATIONS
 
 _GROUPS = {HEART: HEART_RATE, "beats": BEAT_TO_BEAT, "activity": ACTIVITY}
+_KERNELS = (Kernel("1min", 2), Kernel("5min", 10), Kernel("before", 5, past_only=True))
 _CALIBRATION_FOLDS = 4
 
 
@@ -37,7 +39,7 @@ class Prepared:
             known[signal] = usable & np.isfinite(values).any(axis=1)
             if signal != "activity":  # a count means the same on any night; a heart rate does not
                 values = context.centred(values, known[signal] & in_bed)
-            columns[signal] = context.with_neighbours(values, known[signal])
+            columns[signal] = context.with_neighbours(values, known[signal], _KERNELS)
         columns[HEART] = np.hstack([columns[HEART], bedtime.clock_features(hours)])
         return Design(columns, known)
 
@@ -140,8 +142,10 @@ class DefaultStager(Method[Prepared]):
 
 
 def _feature_names(experts: Experts) -> tuple[str, ...]:
-    others = (context.names_with_neighbours(_GROUPS[signal].names) for signal in experts.signals)
-    heart = context.names_with_neighbours(HEART_RATE.names) + bedtime.CLOCK_NAMES
+    others = (
+        context.names_with_neighbours(_GROUPS[signal].names, _KERNELS) for signal in experts.signals
+    )
+    heart = context.names_with_neighbours(HEART_RATE.names, _KERNELS) + bedtime.CLOCK_NAMES
     return heart + tuple(name for names in others for name in names)
 
 

@@ -12,6 +12,7 @@ from somnolog.signals.rhythm import PLAUSIBLE_S, Rhythm
 _BEATS = 100
 _LONGEST_PATTERN = 8  # beats
 _IRREGULAR = 0.095
+_PATTERN_CONTRAST = 1.55  # between the lags that fit worst and best
 _PACED = 0.004
 _PACED_WINDOW_S = 600
 
@@ -28,7 +29,9 @@ def irregular(rhythm: Rhythm) -> Mask:
         return np.zeros(rhythm.n_epochs, bool)
     rows = sliding_window_view(rr_s, _BEATS)[:: _BEATS // 2]
     lags = range(1, _LONGEST_PATTERN + 1)
-    misfit = np.min([row_quantile(np.abs(rows[:, k:] - rows[:, :-k]), 0.5) for k in lags], axis=0)
+    misfits = np.array([row_quantile(np.abs(rows[:, k:] - rows[:, :-k]), 0.5) for k in lags])
+    patterned = misfits.max(axis=0) > _PATTERN_CONTRAST * misfits.min(axis=0)
+    misfit = misfits.min(axis=0) / np.where(patterned, _PATTERN_CONTRAST, 1)
     middles_s = time_s[_BEATS // 2 :: _BEATS // 2][: len(rows)]
     by_beat = np.interp(time_s, middles_s, moving_median(misfit / row_quantile(rows, 0.5), 7))
     return epoch_means(time_s, by_beat, rhythm.n_epochs) > _IRREGULAR
@@ -41,14 +44,19 @@ def paced(rhythm: Rhythm) -> Mask:
     or the body's movement is not found.
     """
     level = np.log(_prevailing_rr_s(rhythm.intervals, rhythm.n_epochs))
-    rows = windows(level, 1 / EPOCH_S, _PACED_WINDOW_S + EPOCH_S)
-    spread = row_quantile(rows, 0.75) - row_quantile(rows, 0.25)
-    steady = (spread < _PACED) & (np.isfinite(rows).mean(axis=1) > 0.5)
+    mean = np.log(epoch_means(rhythm.raw.time_s, rhythm.raw.values, rhythm.n_epochs))
+    steady = (_holds(level) | _holds(mean)) & np.isfinite(level)
     found = moving_mean(steady.astype(float), 21) > 0.5
     reach = _PACED_WINDOW_S // EPOCH_S // 2
     for start, stop in zip(*runs(found), strict=True):
         found[start:stop] = stop - start >= min(reach, rhythm.n_epochs)
     return (moving_max(found.astype(float), reach // 2) > 0) & np.isfinite(level)
+
+
+def _holds(levels: Floats) -> Mask:
+    rows = windows(levels, 1 / EPOCH_S, _PACED_WINDOW_S + EPOCH_S)
+    spread = row_quantile(rows, 0.75) - row_quantile(rows, 0.25)
+    return (spread < _PACED) & (np.isfinite(rows).mean(axis=1) > 0.5)
 
 
 def _prevailing_rr_s(intervals: Series, n_epochs: int) -> Floats:
