@@ -90,6 +90,10 @@ class Night:
         signals = self.recording.signals
         return breathing.waves(signals, self.pulse_wave, self.pulses, self.beats, self.rhythm)
 
+    @property
+    def breathes_by_rhythm_alone(self) -> bool:
+        return set(self.breathing_sources) <= {breathing.RHYTHM}
+
     def breathing(self, from_rhythm: bool = False) -> Floats:
         """The best breathing wave, or the one in the heart rhythm, at `breathing.RATE_HZ`."""
         sources = self.breathing_sources

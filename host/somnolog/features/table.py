@@ -11,6 +11,8 @@ from somnolog.arrays import Floats
 if TYPE_CHECKING:
     from somnolog.night import Night
 
+FROM_RHYTHM = "rhythm_"
+
 
 @dataclass(frozen=True, eq=False)
 class FeatureTable:
@@ -45,6 +47,24 @@ class FeatureGroup:
 
     names: tuple[str, ...]
     compute: Callable[["Night"], Floats | None]
+
+
+def with_either_breathing(
+    names: tuple[str, ...], compute: Callable[["Night", bool], Floats | None]
+) -> tuple[FeatureGroup, FeatureGroup]:
+    """One group from the best breathing that a night has, and a twin from its heart rhythm.
+
+    A model trained on beat times alone names the twins, and so meets on every night the kind of
+    signal that it learnt from.
+    """
+
+    def from_best(night: "Night") -> Floats | None:
+        return night.once(compute, night.breathes_by_rhythm_alone)
+
+    twins = tuple(FROM_RHYTHM + name for name in names)
+    return FeatureGroup(names, from_best), FeatureGroup(
+        twins, lambda night: night.once(compute, True)
+    )
 
 
 def tabulate(night: "Night", groups: Sequence[FeatureGroup]) -> FeatureTable:

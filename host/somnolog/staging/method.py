@@ -80,6 +80,7 @@ class Method(ABC, Generic[Prepared]):
 
     name: ClassVar[str]
     classes: ClassVar[tuple[Stage, ...]]
+    needs_heart: ClassVar[bool] = True
 
     @abstractmethod
     def prepare(self, night: "Night") -> Prepared:

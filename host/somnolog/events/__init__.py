@@ -1,0 +1,1 @@
+"""Events that the analysis finds. Most follow WO 2006/054306."""

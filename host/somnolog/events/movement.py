@@ -1,0 +1,124 @@
+"""Movement, as each signal betrays it, fused into events."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from somnolog.arrays import Floats, Mask
+from somnolog.epochs import events_where
+from somnolog.events.saturation import STEEPEST_PERCENT_S
+from somnolog.measures.spectra import ratio
+from somnolog.night import Night
+from somnolog.recording import Channel, Event, EventKind, Signal
+from somnolog.signals import filters, oxygen, rhythm
+from somnolog.signals.activity import COUNT_S
+from somnolog.signals.filters import butterworth, moving_max, moving_mean, row_quantile
+from somnolog.signals.sampling import block_means, bridged
+
+HEART_RATE = "heart rate"
+
+_RATE_HZ = 2  # of the energy series
+_WINDOW = 5 * _RATE_HZ
+# How far a burst must exceed its surroundings, and how long those are in seconds
+_ECG_BURST, _BREATHING_BURST, _HEART_RATE_BURST = (15, 60), (5, 10), (1.25, 5)
+_NEAR_S = 5
+_LONGEST_S = 120
+
+
+def movements(night: Night) -> list[Event]:
+    """Each event's detail names the signals that showed it."""
+    signals = night.recording.signals
+    found = _from_heart_rate(night) + _from_saturation(night.spo2)
+    if (counts := night.counts) is not None:
+        moved_s = counts.time_s[counts.values > 0].tolist()
+        found += [Event(EventKind.MOVEMENT, time_s, COUNT_S, "accelerometer") for time_s in moved_s]
+    if ecg := signals.get(Channel.ECG):
+        found += from_ecg(ecg)
+    if belt := signals.get(Channel.EFFORT, signals.get(Channel.FLOW)):
+        found += from_breathing(belt)
+    return fused(found)
+
+
+def from_ecg(ecg: Signal) -> list[Event]:
+    """Bursts of energy under 2 Hz and over 20 Hz, against that of the heartbeats between."""
+    values = bridged(ecg.values)
+    values = values - np.float32(values.mean())
+    cardiac = filters.filtered(values, ecg.rate_hz, butterworth(2, 20), 2)
+    noise_energy, cardiac_energy = (_energy(each, ecg) for each in (values - cardiac, cardiac))
+    noise = ratio(noise_energy, _surroundings(cardiac_energy, _ECG_BURST[1]))
+    return _bursts(noise > _ECG_BURST[0] * _surroundings(noise, _ECG_BURST[1]), ecg, "ECG noise")
+
+
+def from_breathing(belt: Signal) -> list[Event]:
+    """Bursts of energy over 1.5 Hz, where breathing has none."""
+    if belt.rate_hz < 4:
+        return []
+    energy = _energy(filters.band_passed(bridged(belt.values), belt.rate_hz, 1.5, np.inf), belt)
+    usual = np.fmax(_surroundings(energy, 6 * _BREATHING_BURST[1]), filters.median(energy))
+    return _bursts(energy > _BREATHING_BURST[0] * usual, belt, "breathing")
+
+
+def fused(events: Iterable[Event]) -> list[Event]:
+    """Events that overlap or nearly touch become one, up to a longest length."""
+    merged: list[Event] = []
+    for event in sorted(events, key=lambda each: each.start_s):
+        last = merged[-1] if merged else None
+        if not last or event.start_s > last.end_s + _NEAR_S:
+            merged.append(event)
+        elif event.end_s - last.start_s > _LONGEST_S and event.end_s > last.end_s:
+            start_s = max(event.start_s, last.end_s)
+            merged.append(replace(event, start_s=start_s, duration_s=event.end_s - start_s))
+        else:
+            sources = dict.fromkeys([*last.detail.split(", "), event.detail])
+            duration_s = max(last.end_s, event.end_s) - last.start_s
+            merged[-1] = Event(last.kind, last.start_s, duration_s, ", ".join(sources))
+    return merged
+
+
+def _from_heart_rate(night: Night) -> list[Event]:
+    """Detrended variance that stands above all that is around it, and above the night's."""
+    series = np.log(night.rhythm.rr_s)
+    detrended = series - moving_mean(series, 120 * rhythm.RATE_HZ)
+    variance = moving_mean(detrended**2, 2 * _WINDOW, 0.5)
+    factor, least_s = _HEART_RATE_BURST
+    apart = 50 * rhythm.RATE_HZ
+    highest = np.pad(moving_max(variance, apart // 2), apart, constant_values=np.nan)
+    around = np.fmin(highest[: -2 * apart], highest[2 * apart :])
+    burst = (variance > factor * around) & (variance > 6 * filters.median(variance))
+    return events_where(burst, rhythm.RATE_HZ, EventKind.MOVEMENT, least_s, HEART_RATE)
+
+
+def _from_saturation(spo2: Floats | None) -> list[Event]:
+    """A fall faster than the blood's can be."""
+    if spo2 is None:
+        return []
+    steep = -np.diff(spo2, prepend=np.nan) * oxygen.RATE_HZ > STEEPEST_PERCENT_S
+    return events_where(steep, oxygen.RATE_HZ, EventKind.MOVEMENT, detail="oximeter")
+
+
+def _energy(values: Floats, signal: Signal) -> Floats:
+    """Over 5 s, about every half second. NaN where the signal has a gap."""
+    squares = np.where(np.isnan(signal.values), np.nan, values * values)
+    return moving_mean(block_means(squares, _block(signal)), _WINDOW, 0.9)
+
+
+def _surroundings(energy: Floats, reach_s: int) -> Floats:
+    """The median within that time on either side."""
+    if not len(energy):
+        return energy
+    reach = reach_s * _RATE_HZ // _WINDOW
+    padded = np.pad(energy[::_WINDOW], reach, constant_values=np.nan)
+    return np.repeat(row_quantile(sliding_window_view(padded, 2 * reach + 1), 0.5), _WINDOW)[
+        : len(energy)
+    ]
+
+
+def _bursts(mask: Mask, signal: Signal, source: str) -> list[Event]:
+    found = events_where(mask, signal.rate_hz / _block(signal), EventKind.MOVEMENT, 1, source)
+    return [replace(event, start_s=event.start_s + signal.start_s) for event in found]
+
+
+def _block(signal: Signal) -> int:
+    return max(1, round(signal.rate_hz / _RATE_HZ))

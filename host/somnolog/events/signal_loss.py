@@ -1,0 +1,38 @@
+"""Spans that the analysis cannot use."""
+
+import numpy as np
+
+from somnolog.arrays import Floats
+from somnolog.epochs import events_where
+from somnolog.night import Night
+from somnolog.recording import EPOCH_S, Event, EventKind, during
+
+_SILENCE_S = 4.0
+_MARGIN_S = 0.1
+
+
+def unusable_spans(night: Night) -> list[Event]:
+    masks = {
+        EventKind.NOT_WORN: night.not_worn,
+        EventKind.IRREGULAR_RHYTHM: night.irregular,
+        EventKind.PACED_RHYTHM: night.paced,
+    }
+    found = [e for kind, mask in masks.items() for e in events_where(mask, 1 / EPOCH_S, kind)]
+    for kind, source in ((EventKind.ECG_LOST, night.beats), (EventKind.PPG_LOST, night.pulses)):
+        if source:
+            found += _silences(night, source.time_s, kind)
+    return found
+
+
+def _silences(night: Night, time_s: Floats, kind: EventKind) -> list[Event]:
+    """Spans without a beat that the recording does not already explain."""
+    edges_s = np.concatenate([[-_MARGIN_S], time_s, [night.recording.duration_s + _MARGIN_S]])
+    long = np.flatnonzero(np.diff(edges_s) > _SILENCE_S)
+    middles_s = (edges_s[long] + edges_s[long + 1]) / 2
+    untold = long[~during(middles_s, night.recording.events_of(kind, EventKind.GAP))]
+    return [
+        Event(kind, start_s + _MARGIN_S, end_s - start_s - 2 * _MARGIN_S, "no beats found")
+        for start_s, end_s in zip(
+            edges_s[untold].tolist(), edges_s[untold + 1].tolist(), strict=True
+        )
+    ]

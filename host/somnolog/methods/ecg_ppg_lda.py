@@ -1,0 +1,66 @@
+"""WO 2009/024273: a linear discriminant on ECG and PPG features, and rules for a night's shape."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from somnolog.features import cardiorespiratory, ecg_ppg
+from somnolog.features.table import FROM_RHYTHM
+from somnolog.hypnogram import Hypnogram
+from somnolog.recording import Event
+from somnolog.signals.filters import moving_mean
+from somnolog.staging import corrections
+from somnolog.staging.discriminant import Discriminant
+from somnolog.staging.discriminating import DiscriminantMethod
+from somnolog.staging.model import Model
+from somnolog.staging.selection import exhaustive_or_best_first
+from somnolog.staging.tabled import Tabled
+
+_PAPER = (
+    "ppg_spectral_spread",
+    "rr_dfa_g181",
+    "amplitude_10min_mean",
+    "pat_pnn50",
+    "pat_lf_norm",
+    "amplitude_dfa_alpha",
+    "pat_mse_8",
+    "respiratory_rate_variability",
+)
+
+
+@dataclass(frozen=True)
+class EcgPpgLda(DiscriminantMethod):
+    name = "ecg-ppg-lda"
+    groups = (*ecg_ppg.GROUPS, cardiorespiratory.RR)
+    candidates = tuple(n for group in groups for n in group.names if not n.startswith(FROM_RHYTHM))
+    presets: ClassVar = {"paper": _PAPER}
+    quadratic = False
+    search = exhaustive_or_best_first
+
+    smoothing_epochs: int = 5
+    time_priors: bool = True
+    corrections: bool = True
+
+    def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
+        discriminant, x = (
+            Discriminant.from_parameters(model.parameters),
+            prepared.select(model.features),
+        )
+        usable = np.isfinite(x).any(axis=1)
+        priors = np.tile(discriminant.priors, (len(x), 1))
+        posterior = np.where(usable[:, None], discriminant.posterior(x), np.nan)
+        posterior = np.nan_to_num(moving_mean(posterior, max(1, self.smoothing_epochs))) + 1e-9
+        if self.time_priors:
+            posterior *= corrections.priors_through_night(discriminant.priors, len(x)) / (
+                priors + 1e-9
+            )
+        posterior /= posterior.sum(axis=1, keepdims=True)
+        hypnogram = Hypnogram.from_probabilities(posterior, self.classes, usable)
+        if self.corrections:
+            stages = corrections.without_short_runs(hypnogram.stages, posterior)
+            hypnogram = replace(hypnogram, stages=stages)
+        return hypnogram, []
+
+
+METHOD = EcgPpgLda

@@ -1,0 +1,92 @@
+"""WO 2006/054306, Fig. 13: a tree of four thresholds."""
+
+from dataclasses import asdict, dataclass, fields, replace
+
+import numpy as np
+
+from somnolog.arrays import Floats, Ints, Mask
+from somnolog.epochs import events_where
+from somnolog.evaluation.metrics import confusion, kappa
+from somnolog.features.table import FeatureTable
+from somnolog.hypnogram import Hypnogram, Stage
+from somnolog.recording import EPOCH_S, Event, EventKind
+from somnolog.signals.filters import moving_max, row_mean
+from somnolog.staging.model import Model
+from somnolog.staging.sleep_states import SleepStateMethod
+from somnolog.staging.tabled import Examples, Tabled
+
+_GRIDS = {
+    "complexity": np.arange(0.3, 0.81, 0.05),
+    "movement": (0.01, 0.1, 0.25, 0.5, 0.75),
+    "lf_over_hf": (0.1, 0.2, 0.3, 0.45, 0.7, 1.0, 1.4, 1.8, 2.5),
+    "decoupling_ms2": (2, 4, 8, 15, 30, 60, 120, 250, 500),
+}
+
+
+@dataclass(frozen=True)
+class Rules(SleepStateMethod):
+    """The thresholds default to the published ones. Any other value overrides a model's."""
+
+    name = "rules"
+
+    complexity: float = 0.6
+    movement: float = 0.5
+    refit: bool = False  # in training, search for the thresholds of highest kappa
+
+    def fit(self, examples: Examples) -> Model:
+        names, models, _ = self.fit_populations(examples)
+        model = Model(self.name, names, {"complexity": models})
+        best = self
+        if self.refit:
+            nights = [self._inputs(example.prepared, model) for example in examples]
+            truth = np.concatenate([self.labels(example) for example in examples])
+
+            def merit(rules: Rules) -> float:
+                stages = np.concatenate([rules.tree(*night)[0] for night in nights])
+                return float(np.nan_to_num(kappa(confusion(truth, stages, self.classes))))
+
+            for key in (*_GRIDS, *_GRIDS):
+                best = max((replace(best, **{key: float(v)}) for v in _GRIDS[key]), key=merit)
+        thresholds = {key: getattr(best, key) for key in _GRIDS}
+        return replace(model, parameters={"complexity": models, "thresholds": thresholds})
+
+    def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
+        given = {
+            f.name: asdict(self)[f.name] for f in fields(self) if asdict(self)[f.name] != f.default
+        }
+        rules = replace(self, **dict(model.parameters["thresholds"]) | given)
+        stages, anomalous = rules.tree(*self._inputs(prepared, model))
+        usable = prepared.coverage.usable
+        events = events_where(anomalous & usable, 1 / EPOCH_S, EventKind.ANOMALOUS)
+        return Hypnogram(np.where(usable, stages, Stage.UNSCORED)), prepared.other.events + events
+
+    def tree(
+        self, complex_share: Floats, moved_share: Floats, coupling_ms2: Floats, lf_over_hf: Floats
+    ) -> tuple[Ints, Mask]:
+        """The stages, and the anomalous epochs, which keep the stage of the epoch before."""
+        stages = np.select(
+            [
+                (complex_share < self.complexity) & (lf_over_hf <= self.lf_over_hf),
+                complex_share < self.complexity,
+                moving_max(moved_share, 1) > self.movement,
+                coupling_ms2 < self.decoupling_ms2,
+            ],
+            [Stage.DEEP, Stage.LIGHT, Stage.WAKE, Stage.REM],
+            Stage.UNSCORED,
+        )
+        anomalous = stages == Stage.UNSCORED
+        stages[0] = Stage.WAKE if anomalous[0] else stages[0]
+        return stages[
+            np.maximum.accumulate(np.where(anomalous, 0, np.arange(len(stages))))
+        ], anomalous
+
+    def _inputs(self, prepared: Tabled, model: Model) -> tuple[Floats, Floats, Floats, Floats]:
+        nine: FeatureTable = self.features_of(prepared, model)[1]
+        complex_share = row_mean(nine.select(["breathing_complex_share", "heart_complex_share"]))
+        coupling, balance = np.exp(
+            prepared.select(["log_respiratory_coupling", "log_lf_over_hf"]).T
+        )
+        return complex_share, nine["movement_share"], coupling, balance
+
+
+METHOD = Rules

@@ -1,0 +1,140 @@
+"""What `rules` and `gmm-hmm` share: populations, and the nine features of WO 2006/054306."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from somnolog.events import cardiac, respiration
+from somnolog.features import sleep_states
+from somnolog.features.sleep_states import COMPLEXITY, share_beyond
+from somnolog.features.table import FROM_RHYTHM, FeatureTable
+from somnolog.hypnogram import FOUR_CLASSES
+from somnolog.night import Night
+from somnolog.recording import Event
+from somnolog.staging import population
+from somnolog.staging.complex_share import ComplexityModel
+from somnolog.staging.method import Example
+from somnolog.staging.model import Model
+from somnolog.staging.tabled import Examples, Tabled, TabledMethod
+
+NINE = (
+    "movement_share",
+    "periodic_breathing_nrem",
+    "periodic_breathing_rem",
+    "periodic_desaturation_nrem",
+    "periodic_desaturation_rem",
+    "breathing_complex_share",
+    "heart_complex_share",
+    "decoupling_share",
+    "high_lf_over_hf_share",
+)
+_MEASURED = (
+    *NINE[:5],
+    *(f"{signal}_{name}" for signal in ("breathing", "heart") for name in COMPLEXITY),
+    *("log_respiratory_coupling", "log_lf_over_hf", "arousal_share", "breathing_pause_share"),
+)
+_SEVERE_PER_HOUR = 30
+_LEAST_NIGHTS = 4  # for a population to get a model of its own
+
+
+@dataclass(frozen=True)
+class Context:
+    apnoea_weight: float
+    events: list[Event]
+
+
+@dataclass(frozen=True)
+class SleepStateMethod(TabledMethod):
+    classes = FOUR_CLASSES
+    groups = sleep_states.GROUPS
+
+    lf_over_hf: float = 1.8
+    decoupling_ms2: float = 15.0
+    cheyne_stokes_from_s: float = respiration.CHEYNE_STOKES_CYCLE_S[0]
+    cheyne_stokes_to_s: float = respiration.CHEYNE_STOKES_CYCLE_S[1]
+
+    def prepare(self, night: Night) -> Tabled:
+        cycle_s = (self.cheyne_stokes_from_s, self.cheyne_stokes_to_s)
+        events = [
+            *night.once(cardiac.transients),
+            *night.once(respiration.respiratory_events, False),
+            *respiration.periodic_breathing(night, False, cycle_s),
+        ]
+        return replace(
+            super().prepare(night), other=Context(population.apnoea_weight(night), events)
+        )
+
+    def fit_populations(
+        self, examples: Examples
+    ) -> tuple[tuple[str, ...], dict[str, Any], dict[str, Examples]]:
+        """The measured features that the nights have, and each population's models and nights."""
+        names = self.required(examples, _MEASURED)
+        groups: dict[str, Examples] = {
+            "severe": [example for example in examples if _is_severe(example)],
+            "other": [example for example in examples if not _is_severe(example)],
+        }
+        if min(map(len, groups.values())) < _LEAST_NIGHTS:
+            groups = {"all": examples}
+        models = {
+            name: {
+                signal: ComplexityModel.fit(
+                    [each.prepared.select(columns) for each in members],
+                    [self.labels(each) for each in members],
+                ).to_parameters()
+                for signal, columns in _complexity_columns(names).items()
+            }
+            for name, members in groups.items()
+        }
+        return names, models, groups
+
+    def assign(self, prepared: Tabled, names: tuple[str, ...], models: Mapping[str, Any]) -> str:
+        """The population under whose mixtures the night is likeliest."""
+
+        def fit(name: str) -> float:
+            return sum(
+                ComplexityModel.from_parameters(models[name][signal]).fit_to(
+                    prepared.select(columns)
+                )
+                for signal, columns in _complexity_columns(names).items()
+            )
+
+        return max(models, key=fit)
+
+    def nine_features(
+        self, prepared: Tabled, names: tuple[str, ...], mixtures: Mapping[str, Any]
+    ) -> FeatureTable:
+        """NaN for any that the model or the night lacks."""
+        columns = {name.removeprefix(FROM_RHYTHM): prepared.select([name])[:, 0] for name in names}
+        for signal, measures in _complexity_columns(names).items():
+            model = ComplexityModel.from_parameters(mixtures[signal])
+            columns[f"{signal}_complex_share"] = model.share(prepared.select(measures))
+        coupling, balance = prepared.select(["log_respiratory_coupling", "log_lf_over_hf"]).T
+        columns["decoupling_share"] = share_beyond(self.decoupling_ms2 - np.exp(coupling))
+        columns["high_lf_over_hf_share"] = share_beyond(np.exp(balance) - self.lf_over_hf)
+        missing = np.full(len(coupling), np.nan)
+        return FeatureTable(NINE, np.stack([columns.get(name, missing) for name in NINE], axis=1))
+
+    def features_of(self, prepared: Tabled, model: Model) -> tuple[str, FeatureTable]:
+        """The night's population, and its nine features under that population's mixtures."""
+        models = model.parameters["complexity"]
+        name = self.assign(prepared, model.features, models)
+        return name, self.nine_features(prepared, model.features, models[name])
+
+
+def _is_severe(example: Example[Tabled]) -> bool:
+    """By the expert's index, or for want of one by the heart rhythm."""
+    if example.events_per_hour is None:
+        return example.prepared.other.apnoea_weight > 0.5
+    return example.events_per_hour >= _SEVERE_PER_HOUR
+
+
+def _complexity_columns(names: tuple[str, ...]) -> dict[str, list[str]]:
+    found = {
+        signal: [
+            n for n in names if n.endswith(tuple(f"{signal}_{measure}" for measure in COMPLEXITY))
+        ]
+        for signal in ("breathing", "heart")
+    }
+    return {signal: columns for signal, columns in found.items() if columns}
