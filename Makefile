@@ -34,6 +34,17 @@ accuracy: .venv/.bench
 bench: .venv/.bench
 	@$(call measure,speed)
 
+# The screen goes first: the others read their populations from it.
+train = $(BIN)/somnolog train $(addprefix $(SOMNOLOG_DATA)/,$(2)) --method $(1) $(3) -o host/somnolog/models/$(1).json
+models: .venv/.base
+	$(call train,apnoea-screen,apnea-ecg)
+	$(call train,default,sleep-accel slpdb)
+	$(call train,cardioresp-qda,slpdb)
+	$(call train,ecg-ppg-lda,slpdb)
+	$(call train,pulse-depth,slpdb)
+	$(call train,rules,slpdb,--option refit=on)
+	$(call train,gmm-hmm,slpdb)
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Protocol, TypeVar
 
 from somnolog.errors import InputError
 from somnolog.hypnogram import Hypnogram
@@ -79,6 +80,14 @@ class ScoredNight:
         return LoadedNight(recording, Hypnogram(stages, start=recording.start), scoring)
 
 
+class _HasSubject(Protocol):
+    @property
+    def subject(self) -> str: ...
+
+
+Subjected = TypeVar("Subjected", bound=_HasSubject)
+
+
 def find_nights(sources: Sequence[Path], options: ReadOptions | None = None) -> list[ScoredNight]:
     """Each source is a manifest, a folder of nights, or a folder of such folders."""
     nights = []
@@ -92,6 +101,15 @@ def find_nights(sources: Sequence[Path], options: ReadOptions | None = None) -> 
         nights += found
     unique = {(night.recording.resolve(), night.hypnogram.resolve()): night for night in nights}
     return [replace(night, options=options or ReadOptions()) for night in unique.values()]
+
+
+def of_subject(nights: list[Subjected], subject: str | None) -> list[Subjected]:
+    """All of them if no subject is given."""
+    own = [night for night in nights if subject in (None, night.subject)]
+    if not own:
+        subjects = sorted({night.subject for night in nights})
+        raise InputError(f"there is no subject {subject!r} among {names.listed(subjects)}")
+    return own
 
 
 def manifest_rows(path: Path, required: Sequence[str]) -> list[dict[str, str]]:

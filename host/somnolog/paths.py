@@ -39,6 +39,21 @@ def atomic_write(path: Path, *, replace: bool = True) -> Iterator[Path]:
             draft.unlink()
 
 
+def check_replaceable(path: Path, signature: bytes) -> None:
+    """Refuse to write over a file unless it shows, near its start, that Somnolog wrote it."""
+    if not is_replaceable(path, signature):
+        raise OutputError(f"{path} already exists and is kept, as it is not an earlier result")
+
+
+def is_replaceable(path: Path, signature: bytes) -> bool:
+    try:
+        with path.open("rb") as file:
+            head = file.read(4096)
+    except OSError:
+        return True  # absent; or unreadable, and then the write will say why
+    return not head or signature in head
+
+
 def _check_free(path: Path, replace: bool) -> None:
     if path.is_dir():
         raise OutputError(f"cannot write {path}: it is a folder")

@@ -153,7 +153,8 @@ class Recording:
     events: tuple[Event, ...] = ()
     notices: tuple[str, ...] = ()
     study_code: str = ""
-    synthetic: bool = False
+    synthetic: bool = False  # the wearer was made up
+    simulated: bool = False  # the recorder was the simulated board
 
     @property
     def n_epochs(self) -> int:

@@ -78,7 +78,8 @@ class Ending(IntEnum):
 class Option(IntFlag):
     NO_WAVEFORMS = 1
     SWAP_LEDS = 2
-    SYNTHETIC = 4
+    SYNTHETIC = 4  # the wearer was made up
+    SIMULATED = 8  # the board was
 
 
 Header = c.Struct(

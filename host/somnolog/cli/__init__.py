@@ -1,14 +1,15 @@
 """The `somnolog` command. Commands import the library only when they run, so help is instant."""
 
 import importlib
-import importlib.util
 import sys
+from typing import Annotated
 
 import typer
 
 from somnolog import progress
-from somnolog.cli.console import complain
+from somnolog.cli.console import complain, say
 from somnolog.errors import SomnologError, UsageError
+from somnolog.version import __version__
 
 _COMMANDS = {
     "demo": "demo",
@@ -33,10 +34,25 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.callback()(lambda: None)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"somnolog {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 for _name, _module in _COMMANDS.items():
-    if importlib.util.find_spec(f"somnolog.cli.{_module}"):
-        app.command()(getattr(importlib.import_module(f"somnolog.cli.{_module}"), _name))
+    app.command()(getattr(importlib.import_module(f"somnolog.cli.{_module}"), _name))
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -47,3 +63,6 @@ def main(arguments: list[str] | None = None) -> None:
     except SomnologError as error:
         complain(error)
         sys.exit(2 if isinstance(error, UsageError) else 1)
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}" if error.filename else error)
+        sys.exit(1)

@@ -13,3 +13,7 @@ def warn(message: object) -> None:
 
 def complain(message: object) -> None:
     print(f"error: {message}", file=sys.stderr, flush=True)
+
+
+def note(message: object) -> None:
+    print(message, file=sys.stderr, flush=True)

@@ -41,6 +41,7 @@ class ArmingPlan:
     swap_leds: bool = False
     cell_mah: float = CELL_MAH
     synthetic: bool = False
+    simulated: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.nights <= MAX_NIGHTS:
@@ -61,6 +62,7 @@ def arm(dock: Dock, plan: ArmingPlan, force: bool = False) -> list[str]:
         Option.NO_WAVEFORMS * (not plan.waveforms)
         | Option.SWAP_LEDS * plan.swap_leds
         | Option.SYNTHETIC * plan.synthetic
+        | Option.SIMULATED * plan.simulated
     )
     now = dock.now()
     dock.link.ask(

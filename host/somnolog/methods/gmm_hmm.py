@@ -24,6 +24,7 @@ _LABEL_TRUST = 4.0  # the log odds with which Baum-Welch is held to an expert's 
 class GmmHmm(SleepStateMethod):
     name = "gmm-hmm"
 
+    decoupling_of_usual: float = 0.6
     components: int = 3
     baum_welch_rounds: int = 2
     evidence_power: float = 0.5  # under 1, since neighbouring epochs share their features

@@ -30,7 +30,6 @@ class PulseDepth(TabledMethod):
     groups = pulse_depth.GROUPS
 
     specificity: float = 0.9  # the share of light sleep that stays light in training
-    logarithms: bool = True  # of the variables, whose spectral peaks span decades
 
     def __post_init__(self) -> None:
         if not 0 < self.specificity < 1:
@@ -41,7 +40,7 @@ class PulseDepth(TabledMethod):
 
     def fit(self, examples: Examples) -> Model:
         names = self.required(examples, [name for group in self.groups for name in group.names])
-        x = np.vstack([_lagged(e.prepared.select(names), self.logarithms) for e in examples])
+        x = np.vstack([_lagged(e.prepared.select(names)) for e in examples])
         stages = np.concatenate([self.labels(example) for example in examples])
         nrem = np.isin(stages, (Stage.LIGHT, Stage.DEEP))
         x, deep = x[nrem], stages[nrem] == Stage.DEEP
@@ -58,7 +57,6 @@ class PulseDepth(TabledMethod):
             "weights": weights.reshape(len(names), -1),
             "threshold": np.quantile(light, self.specificity),
             "spread": light.std() + 1e-9,
-            "logarithms": self.logarithms,
             "wake_and_rem": first.parameters,
         }
         return Model(self.name, names, parameters)
@@ -70,7 +68,7 @@ class PulseDepth(TabledMethod):
             .stage(prepared.other, Model("default", (), fitted["wake_and_rem"]))
             .hypnogram
         )
-        x = _lagged(prepared.select(model.features), fitted["logarithms"])
+        x = _lagged(prepared.select(model.features))
         excess = (x @ np.ravel(fitted["weights"]) - fitted["threshold"]) / fitted["spread"]
         p_deep = (1 + np.tanh(excess)) / 2
         assert first.probabilities is not None
@@ -83,9 +81,9 @@ class PulseDepth(TabledMethod):
         ), []
 
 
-def _lagged(variables: Floats, logarithms: bool) -> Floats:
+def _lagged(variables: Floats) -> Floats:
     """Each variable at each lag. One that is missing, or past the night's ends, is at its mean."""
-    values = np.log(variables.clip(1e-3)) if logarithms else variables - 1
+    values = variables - 1
     padded = np.pad(np.nan_to_num(values), ((REACH, REACH), (0, 0)))
     return sliding_window_view(padded, 2 * REACH + 1, axis=0).reshape(len(values), -1)
 

@@ -7,10 +7,15 @@ from pathlib import Path
 
 from somnolog import progress, wall_clock
 from somnolog.dock import ArmingPlan, arm, pull
-from somnolog.errors import OutputError, UsageError
+from somnolog.errors import InputError, OutputError, UsageError
+from somnolog.paths import atomic_write
+from somnolog.readers.files import read_bytes
+from somnolog.readers.slog.stretch import parse_payload
 from somnolog.recording import EventKind, Recording
 from somnolog.simulation.board import Hardware, SimulatedBoard
 from somnolog.simulation.body import Body
+from somnolog_protocol import decode
+from somnolog_protocol.log import BlockKind, Option
 
 LONGEST_S = 12 * 3600  # the firmware's limit
 _SHORTEST_S = 3  # between two holds of the button
@@ -19,13 +24,20 @@ _SHORTEST_S = 3  # between two holds of the button
 def simulate(
     source: Recording, path: Path, *, waveforms: bool = True, hardware: Hardware | None = None
 ) -> None:
-    """Write the log that the device makes of the source's first twelve hours."""
+    """Write the log that the device makes of the source's first twelve hours.
+
+    It replaces an earlier simulation's log, but never a real night.
+    """
     if path.suffix.lower() != ".slog":
         raise UsageError(f"a log's name ends in .slog, and {path} does not")
-    if path.exists():
-        raise OutputError(f"{path} already exists and is kept; choose another name")
-    with recorded(source, waveforms=waveforms, hardware=hardware) as board, board.dock() as dock:
-        pull(dock, dock.recordings()[0], path)
+    if path.exists() and not _is_simulated(path):
+        raise OutputError(f"{path} already exists and is kept, since no simulation made it")
+    with (
+        atomic_write(path) as draft,
+        recorded(source, waveforms=waveforms, hardware=hardware) as board,
+        board.dock() as dock,
+    ):
+        pull(dock, dock.recordings()[0], draft)
 
 
 @contextmanager
@@ -35,7 +47,7 @@ def recorded(
     """A board that has recorded the source, and is back in the dock."""
     duration_s = max(_SHORTEST_S, min(math.ceil(source.duration_s), LONGEST_S))
     plan = ArmingPlan(
-        source.study_code or "simulated", waveforms=waveforms, synthetic=source.synthetic
+        source.study_code, waveforms=waveforms, synthetic=source.synthetic, simulated=True
     )
     script = [[done, "progress", done] for done in (*range(0, duration_s, 120), duration_s)]
     for mark in source.events_of(EventKind.MARKER):
@@ -49,3 +61,11 @@ def recorded(
         if source.start and report.origin_s:  # the pull then dates the night as the source is dated
             board.epoch = wall_clock.later(source.start, -report.origin_s)
         yield board
+
+
+def _is_simulated(path: Path) -> bool:
+    try:
+        start = parse_payload(decode.intact_blocks(read_bytes(path, head=4096)), BlockKind.START)
+    except InputError:
+        return False
+    return bool(start and start.arming.options & Option.SIMULATED)

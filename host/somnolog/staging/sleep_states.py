@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from somnolog.arrays import Floats
 from somnolog.events import cardiac, respiration
 from somnolog.features import sleep_states
 from somnolog.features.sleep_states import COMPLEXITY, share_beyond
@@ -13,6 +14,7 @@ from somnolog.features.table import FROM_RHYTHM, FeatureTable
 from somnolog.hypnogram import FOUR_CLASSES
 from somnolog.night import Night
 from somnolog.recording import Event
+from somnolog.signals.filters import median
 from somnolog.staging import population
 from somnolog.staging.complex_share import ComplexityModel
 from somnolog.staging.method import Example
@@ -36,7 +38,7 @@ _MEASURED = (
     *("log_respiratory_coupling", "log_lf_over_hf", "arousal_share", "breathing_pause_share"),
 )
 _SEVERE_PER_HOUR = 30
-_LEAST_NIGHTS = 4  # for a population to get a model of its own
+_LEAST_NIGHTS = 5  # for a population to get a model of its own
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class SleepStateMethod(TabledMethod):
 
     lf_over_hf: float = 1.8
     decoupling_ms2: float = 15.0
+    decoupling_of_usual: float = 0.0  # if not 0, the limit is this share of the night's median
     cheyne_stokes_from_s: float = respiration.CHEYNE_STOKES_CYCLE_S[0]
     cheyne_stokes_to_s: float = respiration.CHEYNE_STOKES_CYCLE_S[1]
 
@@ -111,10 +114,15 @@ class SleepStateMethod(TabledMethod):
             model = ComplexityModel.from_parameters(mixtures[signal])
             columns[f"{signal}_complex_share"] = model.share(prepared.select(measures))
         coupling, balance = prepared.select(["log_respiratory_coupling", "log_lf_over_hf"]).T
-        columns["decoupling_share"] = share_beyond(self.decoupling_ms2 - np.exp(coupling))
+        columns["decoupling_share"] = share_beyond(
+            self.decoupling_limit(np.exp(coupling)) - np.exp(coupling)
+        )
         columns["high_lf_over_hf_share"] = share_beyond(np.exp(balance) - self.lf_over_hf)
         missing = np.full(len(coupling), np.nan)
         return FeatureTable(NINE, np.stack([columns.get(name, missing) for name in NINE], axis=1))
+
+    def decoupling_limit(self, coupling_ms2: Floats) -> float:
+        return self.decoupling_of_usual * median(coupling_ms2) or self.decoupling_ms2
 
     def features_of(self, prepared: Tabled, model: Model) -> tuple[str, FeatureTable]:
         """The night's population, and its nine features under that population's mixtures."""

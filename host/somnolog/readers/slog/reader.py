@@ -64,6 +64,7 @@ def read_slog(path: Path) -> Recording:
         notices=tuple(notices),
         study_code=arming.study_code if arming else "",
         synthetic=bool(arming and arming.options & Option.SYNTHETIC),
+        simulated=bool(arming and arming.options & Option.SIMULATED),
     )
 
 

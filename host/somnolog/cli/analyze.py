@@ -1,0 +1,64 @@
+"""`somnolog analyze`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from somnolog.cli import options as o
+from somnolog.cli.console import complain, say, warn
+from somnolog.errors import UsageError
+
+_LIGHTS = "A time like 23:15, or seconds from the start."
+
+
+def analyze(
+    inputs: Annotated[
+        list[Path], Argument(metavar="INPUT...", help="Recordings, or folders of them.")
+    ],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="DIR", help="Results go into DIR/<stem>/.")
+    ],
+    extras: o.Extras = None,
+    method: o.MethodName = None,
+    model: o.ModelFile = None,
+    option: o.MethodOptions = None,
+    population: o.Population = None,
+    lights_off: Annotated[str | None, Option(metavar="TIME", help=_LIGHTS)] = None,
+    lights_on: Annotated[str | None, Option(metavar="TIME", help=_LIGHTS)] = None,
+    report: Annotated[bool, Option(help="Write report.html.")] = True,
+    spo2_coefficients: o.Spo2Coefficients = None,
+    swap_leds: o.SwapLeds = False,
+    rate: o.Rate = None,
+    channel: o.Channels = None,
+    time_unit: o.TimeUnit = None,
+    date_order: o.DateOrder = None,
+    timezone: o.Timezone = None,
+    jobs: o.Jobs = None,
+) -> None:
+    """Stage nights, and write their hypnograms and reports."""
+    from somnolog import batch
+
+    settings = o.settings(
+        method, model, option, population, spo2_coefficients, (lights_off, lights_on)
+    )
+    reading = o.read_options(rate, channel, time_unit, date_order, timezone, swap_leds=swap_leds)
+    nights = batch.find_inputs(inputs)
+    if extras and len(nights) > 1:
+        raise UsageError("--with adds channels to a single night, so give one input")
+    outcomes = list(
+        batch.analyze_all(
+            nights, output, settings, reading, extras=extras or (), report=report, jobs=jobs
+        )
+    )
+    for outcome in outcomes:
+        for warning in outcome.warnings:
+            warn(f"{outcome.source}: {warning}")
+        if outcome.error:
+            complain(outcome.error)
+        else:
+            say(outcome.result)
+    if nights != inputs or len(nights) > 1:
+        say(batch.write_overview(output, outcomes, report))
+    if any(outcome.error for outcome in outcomes):
+        raise Exit(1)

@@ -1,0 +1,62 @@
+"""`somnolog compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from somnolog.cli import options as o
+from somnolog.cli.console import say, warn
+from somnolog.cli.figures import agreement_text
+
+_WIDTH = 72
+_HEIGHTS = {0: "W", 1: "-", 2: "_", 3: "R", 4: "-", -1: " "}
+
+
+def compare(
+    hypnogram: Annotated[Path, Argument(help="Such as the hypnogram.csv of `analyze`.")],
+    reference: Annotated[Path, Argument(help="A lab's scoring: EDF+, WFDB, XML or a table.")],
+    output: Annotated[
+        Path | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE|DIR",
+            help="An .html page, a .json, or a folder for both.",
+        ),
+    ] = None,
+    offset: Annotated[
+        float | None,
+        Option(min=-2e6, max=2e6, metavar="SECONDS", help="How much later the reference starts."),
+    ] = None,
+    stage_codes: o.StageCodes = None,
+    channel: o.Channels = None,
+    date_order: o.DateOrder = None,
+) -> None:
+    """Measure agreement with a lab's scoring."""
+    from somnolog.comparison import compare
+    from somnolog.readers.scoring import read_scoring
+
+    options = (
+        o.read_options(date_order=date_order, stage_codes=stage_codes),
+        o.read_options(None, channel, None, date_order, None, stage_codes),
+    )
+    sides = []
+    for path, reading in zip((hypnogram, reference), options, strict=True):
+        scoring = read_scoring(path, reading)
+        sides.append(scoring.hypnogram)
+        for notice in scoring.notices:
+            warn(f"{path}: {notice}")
+    comparison = compare(sides[0], sides[1], offset)
+    summary = comparison.summary()
+    say(f"Aligned by {comparison.aligned_by}. W wake, R REM, - light or NREM, _ deep")
+    for name, stages in (("Hypnogram", comparison.stages), ("Reference", comparison.reference)):
+        say(
+            f"{name} |{''.join(_HEIGHTS[s] for s in stages[:: 1 + len(stages) // _WIDTH].tolist())}|"
+        )
+    for view, figures in summary["agreement"].items():
+        say("\n" + agreement_text(view, figures))
+    if output:
+        from somnolog.writers.results import write_comparison
+
+        say(f"\n{write_comparison(output, comparison, (str(hypnogram), str(reference)))}")

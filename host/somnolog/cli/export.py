@@ -1,0 +1,44 @@
+"""`somnolog export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from somnolog.cli import options as o
+from somnolog.cli.console import say, warn
+
+
+def export(
+    source: Annotated[Path, Argument(metavar="INPUT", help="A recording.")],
+    to: Annotated[
+        str, Option(metavar="KIND", help="beats, pulses, epochs, features, edf, wfdb or json.")
+    ],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE")],
+    extras: o.Extras = None,
+    method: o.MethodName = None,
+    model: o.ModelFile = None,
+    option: o.MethodOptions = None,
+    population: o.Population = None,
+    spo2_coefficients: o.Spo2Coefficients = None,
+    swap_leds: o.SwapLeds = False,
+    rate: o.Rate = None,
+    channel: o.Channels = None,
+    time_unit: o.TimeUnit = None,
+    date_order: o.DateOrder = None,
+    timezone: o.Timezone = None,
+) -> None:
+    """Write a night's beats, pulses, features or signals."""
+    from somnolog import exports
+    from somnolog.readers import read_recording
+
+    exports.check_kind(to)
+    o.check_not_an_input(output, source, *extras or ())
+    o.check_not_an_input(output.with_name(f"{output.name}.hea"), source)
+    settings = o.settings(method, model, option, population, spo2_coefficients)
+    reading = o.read_options(rate, channel, time_unit, date_order, timezone, swap_leds=swap_leds)
+    recording = read_recording(source, reading, extras or ())
+    for notice in recording.notices + ("this night is synthetic",) * recording.synthetic:
+        warn(f"{source}: {notice}")
+    exports.export(recording, to, output, settings)
+    say(output)

@@ -1,0 +1,88 @@
+"""Figures of agreement as plain text."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+
+def table(rows: Sequence[Sequence[object]]) -> str:
+    cells = [[f"{c:.3f}" if isinstance(c, float) else str(c) for c in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).replace(
+            "nan", "  -"
+        )
+        for row in cells
+    )
+
+
+def agreement_text(view: str, figures: dict[str, Any]) -> str:
+    head = f"{view.replace('_', ' ').capitalize()}: kappa {figures['kappa']:.3f}"
+    if "kappa_interval" in figures:
+        low, high = figures["kappa_interval"]
+        head += f" (95 % interval {low:.2f} to {high:.2f}; mean of nights {figures['mean_night_kappa']:.3f})"
+    rows = [
+        [label, *counts, figures["sensitivity"][label], figures["precision"][label]]
+        for label, counts in zip(figures["classes"], figures["confusion"], strict=True)
+    ]
+    matrix = table([["Reference", *figures["classes"], "Sensitivity", "Precision"], *rows])
+    return f"{head}, accuracy {figures['accuracy']:.1%} of {figures['epochs']} epochs\n{matrix}"
+
+
+def evaluation_text(summary: dict[str, Any]) -> str:
+    return "\n\n".join(_sections(summary))
+
+
+def _sections(summary: dict[str, Any]) -> Iterator[str]:
+    from somnolog.evaluation.splits import SCHEMES
+    from somnolog.evaluation.summary import VIEWS
+
+    yield f"{summary['method']}, {SCHEMES[summary['scheme']]}"
+    for name, figures in summary["datasets"].items():
+        views = [view for view in VIEWS if view in figures]
+        yield (
+            f"== {name}: {figures['nights']} nights of {figures['subjects']} subjects, "
+            f"{figures['coverage']:.1%} of scored epochs staged, "
+            f"calibration error {figures['calibration_error']:.3f}"
+        )
+        yield from (agreement_text(view, figures[view]) for view in views)
+        errors = [
+            [
+                key,
+                *(
+                    f"{v:.1f}"
+                    for v in (e["bias"], *e["limits_of_agreement"], e["mean_absolute_error"])
+                ),
+            ]
+            for key, e in figures["statistics"].items()
+        ]
+        yield table([["Error of", "Bias", "Lower limit", "Upper limit", "Mean absolute"], *errors])
+        kappas = [figures[view]["night_kappas"] for view in views]
+        nights = figures["three_classes"]["night_kappas"]
+        yield table(
+            [["Kappa of", *views], *([n, *(k.get(n, "-") for k in kappas)] for n in nights)]
+        )
+    if summary["severity"]:
+        yield table(
+            [
+                [
+                    "Apnoea-hypopnoea index",
+                    "Nights",
+                    "Kappa, three classes",
+                    "Accuracy",
+                    "Efficiency bias",
+                ]
+            ]
+            + [_severity_row(name, figures) for name, figures in summary["severity"].items()]
+        )
+
+
+def _severity_row(name: str, figures: dict[str, Any]) -> list[object]:
+    three = figures["three_classes"]
+    bias = figures["statistics"].get("sleep_efficiency_percent", {}).get("bias", "-")
+    return [
+        name.removeprefix("index_").replace("_", " "),
+        figures["nights"],
+        three["kappa"],
+        three["accuracy"],
+        bias,
+    ]

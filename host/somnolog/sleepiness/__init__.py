@@ -1,0 +1,5 @@
+"""Sleepiness through a waking recording (WO 2009/024273). No model ships: there are no labels here."""
+
+from somnolog.sleepiness.estimators import ESTIMATORS, estimate
+
+__all__ = ["ESTIMATORS", "estimate"]
