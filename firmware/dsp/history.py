@@ -7,7 +7,6 @@ from micropython import const
 
 GAIN = const(20)  # so an 18-bit sample becomes at most 23 bits
 DELAY_64THS = const(224)  # of a sample: 3.5 samples
-MASK = const(1023)
 
 
 class History:
@@ -16,8 +15,10 @@ class History:
     Positions are counts of samples, taken modulo the ring's size.
     """
 
-    def __init__(self, lane: int = 0, lanes: int = 1) -> None:
-        self.ring = array("i", bytes(4 * (MASK + 1)))
+    def __init__(self, mask: int, lane: int = 0, lanes: int = 1) -> None:
+        """It holds `mask + 1` samples, a power of two, of one of the interleaved `lanes`."""
+        self.ring = array("i", bytes(4 * (mask + 1)))
+        self._mask = mask
         self.head = 0  # where the next sample goes
         self._raw = array("i", bytes(4 * 8))
         self._lane = lane
@@ -26,22 +27,24 @@ class History:
     def prime(self, samples: "array[int]") -> None:
         """Forget the past: take the signal to have always been at the first of `samples`."""
         _fill(self._raw, 8, samples[self._lane])
-        _fill(self.ring, MASK + 1, GAIN * samples[self._lane])
+        _fill(self.ring, self._mask + 1, GAIN * samples[self._lane])
 
     def extend(self, samples: "array[int]", count: int) -> None:
-        _smooth(samples, self._lane, self._lanes, count, self._raw, self.ring, self.head)
-        self.head = self.head + count & MASK
+        _smooth(
+            samples, self._lane, self._lanes, count, self._raw, self.ring, self._mask, self.head
+        )
+        self.head = self.head + count & self._mask
 
     def at(self, position: int) -> int:
-        return self.ring[position & MASK]
+        return self.ring[position & self._mask]
 
     def after(self, position: int) -> int:
         """How many samples have followed that one."""
-        return self.head - 1 - position & MASK
+        return self.head - 1 - position & self._mask
 
     def extreme(self, first: int, count: int, sign: int) -> int:
         """The position of the highest of `count` samples, or with a sign of -1 the lowest."""
-        return first + _extreme(self.ring, first, count, sign)
+        return first + _extreme(self.ring, self._mask, first, count, sign)
 
 
 def vertex(before: int, peak: int, after: int) -> int:
@@ -60,13 +63,13 @@ def _fill(buffer, count: int, value: int):
 
 
 @micropython.viper
-def _smooth(samples, at: int, stride: int, count: int, recent, ring, head: int):
+def _smooth(samples, at: int, stride: int, count: int, recent, ring, mask: int, head: int):
     raw = ptr32(recent)
     source = ptr32(samples)
     out = ptr32(ring)
     for _ in range(count):
         raw[head & 7] = source[at]
-        out[head & MASK] = (
+        out[head & mask] = (
             raw[head & 7]
             + raw[head + 1 & 7]
             + 2 * (raw[head + 7 & 7] + raw[head + 2 & 7])
@@ -78,12 +81,12 @@ def _smooth(samples, at: int, stride: int, count: int, recent, ring, head: int):
 
 
 @micropython.viper
-def _extreme(ring, first: int, count: int, sign: int) -> int:
+def _extreme(ring, mask: int, first: int, count: int, sign: int) -> int:
     x = ptr32(ring)
-    best = sign * x[first & MASK]
+    best = sign * x[first & mask]
     found = 0
     for i in range(count):
-        value = sign * x[first + i & MASK]
+        value = sign * x[first + i & mask]
         if value > best:
             best = value
             found = i

@@ -22,7 +22,7 @@ _LAG = const(4)
 _HOLD = const(20)
 _LONGEST_EDGE = const(35)  # from the trough to the steepest point, and from there to the peak
 
-_MASK = const(1023)
+_MASK = const(511)  # five seconds of history
 
 
 class _PulseTuning(Tuning):
@@ -39,9 +39,9 @@ class PulseDetector(Detector):
     """Calls `on_pulse(time, red_ac, red_dc, ir_ac, ir_dc)`. AC is in counts, DC in fours."""
 
     def __init__(self, on_pulse: "Callable[[int, int, int, int, int], None]") -> None:
-        super().__init__(History(1, 2), _PulseTuning, _HOLD)
+        super().__init__(History(_MASK, 1, 2), _PulseTuning, _HOLD)
         self._on_pulse = on_pulse
-        self._red = History(0, 2)
+        self._red = History(_MASK, 0, 2)
         self._noise = array("i", bytes(4 * MAX_BATCH))
         self._last_two = array("i", bytes(4 * 2))
 

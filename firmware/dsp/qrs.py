@@ -29,7 +29,7 @@ _BASELINE = const(20)  # before R
 _T_FROM = const(35)  # after R
 _T_UNTIL = const(95)
 
-_MASK = const(1023)
+_MASK = const(1023)  # four seconds of history
 _PER_10_UV = const(524)  # the history's units
 
 
@@ -60,7 +60,7 @@ class QrsDetector(Detector):
     """Calls `on_beat(time, r_uv, t_uv)` about two seconds after each beat."""
 
     def __init__(self, on_beat: "Callable[[int, int, int], None]") -> None:
-        super().__init__(History(), _QrsTuning, _HOLD)
+        super().__init__(History(_MASK), _QrsTuning, _HOLD)
         self._on_beat = on_beat
         self._sum = 0
         self._r_polarity = _Polarity()

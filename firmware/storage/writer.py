@@ -8,7 +8,7 @@ from formats import BLOCK_BYTES, BLOCK_SETTINGS, BLOCK_START, EXTENT_PAGES, HEAD
 from storage.blocks import clear, seal
 from storage.store import Store
 
-_QUEUE = const(16)  # five seconds of blocks; the slowest erase takes two
+_QUEUE = const(14)  # four seconds of blocks; the slowest erase takes two
 _LAST_PAGES = const(12)  # kept for the end of the recording
 _DRAIN_STEPS = const(4 * _QUEUE)
 

@@ -28,7 +28,10 @@ _LONGEST_S = 120
 
 
 def movements(night: Night) -> list[Event]:
-    """Each event's detail names the signals that showed it."""
+    """Each event's detail names the signals that showed it.
+
+    The heart rate's word alone is not taken against a working accelerometer.
+    """
     signals = night.recording.signals
     found = _from_heart_rate(night) + _from_saturation(night.spo2)
     if (counts := night.counts) is not None:
@@ -38,7 +41,8 @@ def movements(night: Night) -> list[Event]:
         found += from_ecg(ecg)
     if belt := signals.get(Channel.EFFORT, signals.get(Channel.FLOW)):
         found += from_breathing(belt)
-    return fused(found)
+    events = fused(found)
+    return events if night.activity is None else [e for e in events if e.detail != HEART_RATE]
 
 
 def from_ecg(ecg: Signal) -> list[Event]:

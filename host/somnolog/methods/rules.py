@@ -17,8 +17,7 @@ from somnolog.staging.tabled import Examples, Tabled
 
 _GRIDS = {
     "complexity": np.arange(0.3, 0.81, 0.05),
-    # At -1 every complex epoch counts as moved, which suits nights that have no sign of movement.
-    "movement": (-1, 0.01, 0.1, 0.25, 0.5, 0.75),
+    "movement": (0.01, 0.1, 0.25, 0.5, 0.75),
     "lf_over_hf": (0.1, 0.2, 0.3, 0.45, 0.7, 1.0, 1.4, 1.8, 2.5),
     "decoupling_ms2": (2, 4, 8, 15, 30, 60, 120, 250, 500),
     "decoupling_of_usual": (0, 0.25, 0.5, 0.75, 1),

@@ -26,11 +26,11 @@ _MINUTES = (
     *((_L, 58), (_R, 32), (_L, 36), (_R, 22), (_W, 11)),
 )
 # For wake, light, deep and REM sleep
-_RR_S = (0.86, 1.02, 1.03, 0.94)
-_SLOW_WAVES = (0.05, 0.016, 0.005, 0.042)  # as shares of the interval
+_RR_S = (0.84, 1.02, 1.02, 0.95)
+_SLOW_WAVES = (0.03, 0.014, 0.005, 0.026)  # as shares of the interval
 _SINUS_ARRHYTHMIA = (0.012, 0.03, 0.036, 0.014)
 _BREATH_WANDER = (0.2, 0.05, 0.02, 0.18)
-_MOVES_A_MINUTE = (0.7, 0.03, 0.0, 0.03)
+_MOVES_A_MINUTE = (1.0, 0.04, 0.0, 0.03)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,9 @@ def synthetic_night(hours: float = 8.0, seed: int = 0) -> SyntheticNight:
     arousal = moving_mean(moving_mean(moving + apnoeic * (np.sin(cycle) > 0.5), 24), 40)
     breath_hz = 0.24 * np.exp(by_stage(_BREATH_WANDER) * wander(0.005, 0.05))
     breath = breath_depth * np.sin(2 * np.pi * np.cumsum(breath_hz) / _RATE_HZ)
-    swings = by_stage(_SLOW_WAVES) * (wander(0.003, 0.03) + 0.4 * wander(0.06, 0.12))
+    unrest = np.exp(0.5 * wander(0.001, 0.008))  # a heart's swings come in bursts
+    swings = by_stage(_SLOW_WAVES) * unrest * (wander(0.001, 0.012) + 0.4 * wander(0.06, 0.12))
+    swings += 0.012 * wander(0.0002, 0.003)
     rr_s = by_stage(_RR_S) * np.exp(swings + by_stage(_SINUS_ARRHYTHMIA) * breath - 0.2 * arousal)
     phase = np.cumsum(1 / rr_s) / _RATE_HZ
     beats_s = np.interp(np.arange(1, phase[-1]), phase, time_s)

@@ -91,7 +91,7 @@ function stack(panels, xaxis) {
   const traces = panels.flatMap((panel, i) => {
     const id = i ? i + 1 : "";
     const domain = [Math.max(0, top - panel.height) / total, top / total];
-    layout[`yaxis${id}`] = { domain, fixedrange: true, zeroline: false, gridcolor: "#eef0f3", ...panel.axis };
+    layout[`yaxis${id}`] = { domain, fixedrange: true, zeroline: false, gridcolor: "#eef0f3", ticklabelstandoff: 4, ...panel.axis };
     if (panel.label) {
       layout.annotations.push({
         text: panel.label, xref: "paper", yref: "paper", x: 0, y: (domain[0] + domain[1]) / 2,

@@ -1,0 +1,99 @@
+"""What the firmware asks of the RP2040: cycles, time awake, and room on the flash."""
+
+import io
+import zlib
+
+import numpy as np
+import soundfile
+
+from benchmarks import bodies, instruments
+from benchmarks.data import DATA
+from benchmarks.instruments.launch import CLOCK_HZ, CYCLES_A_BYTECODE
+from benchmarks.tables import hold_to, show
+from somnolog.parallel import spread
+from somnolog.simulation.board import Hardware
+from somnolog.simulation.body import Body
+from somnolog_protocol import decode, log
+from somnolog_protocol.log import BlockKind
+
+_FIFO_S = 0.128
+_NIGHT_S, _RECORD_S = 8 * 3600, 480
+_CHIP_MB = 255 * 65536 / 1e6
+_KINDS = (BlockKind.ECG, BlockKind.PPG, BlockKind.MOTION)
+
+
+def timing() -> dict[str, object]:
+    slow = Hardware(slowest_flash=True)
+    cases = {"A real patient": bodies.real("bidmc01", 45), "220 a minute": bodies.steady(45, 220)}
+    rows, cycles, waits_s = [], [], []
+    for name, body in cases.items():
+        run = instruments.record("timed", body, 45, hardware=slow)
+        read, seconds = run.readings, run.seconds
+        cycles.append(sum(read["kernel_cycles"].values()) / seconds)
+        waits_s.append(run.report.longest_ecg_wait_s)
+        interpreted = read["bytecodes"] * CYCLES_A_BYTECODE / CLOCK_HZ
+        shares = (
+            f"{100 * s / seconds:.1f}" for s in (interpreted, read["bus_s"], read["asleep_s"])
+        )
+        rows.append((name, f"{cycles[-1]:,.0f}", *shares, f"{1000 * waits_s[-1]:.1f}"))
+    show(
+        (
+            "",
+            "Kernel cycles a second",
+            "Interpreting %",
+            "On a bus %",
+            "Asleep %",
+            "Longest ECG wait, ms",
+        ),
+        rows,
+    )
+    return {
+        "1.25 M cycles": max(cycles) <= 1.25e6,
+        "twice in a FIFO's time": 2 * max(waits_s) <= _FIFO_S,
+    }
+
+
+def sizes(case: tuple[str, bool]) -> list[int]:
+    """Bytes: of records; and of waveforms raw, in the log, by zlib and by FLAC."""
+    name, noisy = case
+    body = bodies.real(name, _RECORD_S)
+    if noisy:
+        rng = np.random.default_rng(0)
+        traces = zip((body.ecg_uv, body.light_counts, body.motion_g), (5, 15, 0.008), strict=True)
+        body = Body(*(trace + rng.normal(0, sd, np.shape(trace)) for trace, sd in traces))
+    blocks = decode.intact_blocks(instruments.record("", body, _RECORD_S).flash)
+    found = np.zeros(4, int)
+    for kind, width in zip(_KINDS, (3, 3, 2), strict=True):
+        own = decode.of_kind(blocks, kind)
+        frames = decode.frames(own, kind)
+        raw = frames.astype("<u4").view(np.uint8).reshape(-1, 4)[:, :width].tobytes()
+        flac = io.BytesIO()
+        soundfile.write(flac, frames << 8, 8000, "PCM_24", format="FLAC")
+        found += (
+            len(raw),
+            len(own) * log.BLOCK_BYTES,
+            len(zlib.compress(raw, 9)),
+            len(flac.getvalue()),
+        )
+    return [len(decode.of_kind(blocks, BlockKind.RECORDS)) * log.BLOCK_BYTES, *found.tolist()]
+
+
+def storage() -> dict[str, object]:
+    names = sorted(path.stem for path in (DATA / "bidmc").glob("*.hea"))
+    rows, nights_mb = [], []
+    for label, noisy in (("bidmc as it is", False), ("with sensor noise", True)):
+        measured = np.array(list(spread(sizes, [(name, noisy) for name in names], label)))
+        records, raw, own, zipped, flac = measured.mean(axis=0) * _NIGHT_S / _RECORD_S / 1e6
+        nights_mb.append(records + own)
+        largest = (measured[:, 0] + measured[:, 2]).max() * _NIGHT_S / _RECORD_S / 1e6
+        ratios = (f"{raw / each:.2f}" for each in (own, zipped, flac))
+        rows.append((label, f"{records:.2f}", f"{records + own:.1f} ({largest:.1f})", *ratios))
+    show(
+        ("Eight hours", "Records, MB", "With waveforms, MB (largest)", "Ratio", "zlib", "FLAC"),
+        rows,
+    )
+    return {"a night fits the chip": max(nights_mb) <= _CHIP_MB}
+
+
+if __name__ == "__main__":
+    hold_to(timing() | storage())
