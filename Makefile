@@ -31,7 +31,7 @@ hil: .venv/.test
 accuracy: .venv/.bench
 	@$(call measure,accuracy)
 
-bench: .venv/.bench
+bench: .venv/.peer
 	@$(call measure,speed)
 
 # The screen goes first: the others read their populations from it.
@@ -58,6 +58,10 @@ $(BIN)/python:
 
 .venv/.bench: .venv/.test
 	$(INSTALL) -e '.[bench]'
+	@touch $@
+
+.venv/.peer: .venv/.bench
+	$(INSTALL) -e '.[peer]'
 	@touch $@
 
 .venv/.lint: .venv/.test

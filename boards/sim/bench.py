@@ -41,6 +41,7 @@ class Bench:
         self._pico = Pico(timeline, self._ecg_bus, flash_bus, self._i2c)
         self._pico.lines[BUTTON].level = self._pico.lines[USB_POWER].level = 1
         self._pico.lines[LED].on_change = self._on_light
+        self._pico.before_reset = self._unlock_heap
         self._lights = []
         self._when_lit = None
         self._boots = 0

@@ -45,6 +45,7 @@ class Pico:
         self.lines = {number: Line(number) for number in range(30)}
         self.battery_mv = 4100
         self.crashes = []
+        self.before_reset: Callable[[], None] = lambda: None
         self.Pin = _Pins(self.lines | {17: ecg, 13: flash})
         self.mem32 = self
         self.lightsleep = timeline.lightsleep
@@ -86,6 +87,7 @@ class Pico:
             self._timeline.watchdog_deadline = NEVER
 
     def reset(self) -> None:
+        self.before_reset()
         self.crashes.append(repr(sys.exc_info()[1]))
         raise Reset
 

@@ -88,8 +88,10 @@ class Picker:
         ahead = self._tallest(time, time + _LOOK_AHEAD)
         floor = max(floor, self._highest(self._floors, time, time + _FLOOR_AHEAD))
         bar = tuning.contrast * floor // 10
+        # Noise has tall peaks too, but they come alone and barely clear the bar.
+        if since > self.interval * 13 // 10 and 2 * height < 3 * bar and 5 * ahead < 6 * bar:
+            return False
         if since > _LOST_AFTER:
-            # Noise has tall peaks too, but they come alone and barely clear the bar.
             if min(height, ahead) < 2 * bar and height < 4 * bar:
                 return False
             self._level = max(height, ahead)

@@ -60,18 +60,27 @@ class PulseDetector(Detector):
     def _measure(self, time: int, position: int) -> None:
         ir = self._history
         red = self._red
-        fraction = vertex(self._fall(position - 1), self._fall(position), self._fall(position + 1))
+        shift = 0
+        for nearby in range(-2, 3):
+            if self._sharp_fall(position + nearby) > self._sharp_fall(position + shift):
+                shift = nearby
+        at = position + shift
+        fraction = vertex(self._sharp_fall(at - 1), self._sharp_fall(at), self._sharp_fall(at + 1))
         steepest = position - _LAG // 2
         edge = min(_LONGEST_EDGE, self._interval_samples() >> 1)
         trough = ir.extreme(steepest - edge, edge, 1)
         peak = ir.extreme(steepest, min(edge, ir.after(steepest)), -1)
         self._on_pulse(
-            self._shifted(time, fraction - 32 * _LAG),
+            self._shifted(time, 64 * shift + fraction - 32 * _LAG),
             _swing(red, trough, peak),
             red.at(trough) // (4 * GAIN),
             _swing(ir, trough, peak),
             ir.at(trough) // (4 * GAIN),
         )
+
+    def _sharp_fall(self, position: int) -> int:
+        """With the smoothing's blur taken out, which would pull a lopsided pulse's time aside."""
+        return 6 * self._fall(position) - self._fall(position - 3) - self._fall(position + 3) >> 3
 
     def _fall(self, position: int) -> int:
         return self._history.at(position - _LAG) - self._history.at(position)

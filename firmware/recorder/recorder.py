@@ -29,7 +29,9 @@ class Recorder:
         tail = store.tail()
         # Power-ups are numbered past any that the flash remembers, so no two clocks are confused.
         last_start = unpack(f.START_FORMAT, tail.start if tail else bytes(f.START_BYTES))[0]
-        self._boot = max(_boot_of(store.settings.armed), _boot_of(last_start)) % 65535 + 1
+        self._boot = (
+            max(store.settings.armed_boot, unpack(f.UPTIME_FORMAT, last_start)[0]) % 65535 + 1
+        )
         if tail and not tail.ended and tail.recording >= store.settings.next_recording:
             self._recover(tail)
 
@@ -62,14 +64,11 @@ class Recorder:
 
     def _last_timed_start_s(self) -> int:
         settings = self._store.settings
-        if not settings.start_after_s:
+        if not settings.start_after_s or settings.armed_boot != self._boot:
             return 0
-        boot, armed_s, _ = unpack(f.UPTIME_FORMAT, settings.armed)
-        first_s = armed_s + settings.start_after_s
+        first_s = settings.armed_s + settings.start_after_s
         night = (self.clock.s - first_s) // _DAY_S
-        return (
-            first_s + night * _DAY_S if boot == self._boot and 0 <= night < settings.nights else 0
-        )
+        return first_s + night * _DAY_S if 0 <= night < settings.nights else 0
 
     def _recover(self, tail: Tail) -> None:
         """Go on with a recording that a reset cut short, or else close it."""
@@ -94,7 +93,3 @@ class Recorder:
         writer = LogWriter(store, recording, stretch, start, page)
         self.stretch = Stretch(self._board, self._sensors, store, writer, clock, earlier_s, bench)
         self.recording = recording
-
-
-def _boot_of(uptime: bytes) -> int:
-    return unpack(f.UPTIME_FORMAT, uptime)[0]

@@ -15,6 +15,7 @@ from formats import (
     HEADER_BYTES,
     SETTINGS_FORMAT,
     UPTIME_BYTES,
+    UPTIME_FORMAT,
 )
 from storage.blocks import Header, intact, seal
 
@@ -31,6 +32,7 @@ class Settings:
     def arm(self, armed: bytes, arming: bytes) -> None:
         self.armed = armed
         self.arming = arming
+        self.armed_boot, self.armed_s, _ = unpack(UPTIME_FORMAT, armed)
         self.options, self.nights, self.start_after_s = unpack(ARMING_FORMAT, arming)[:3]
 
     def load(self) -> None:

@@ -1,6 +1,7 @@
 import pytest
 
 from benchmarks import bodies, instruments
+from somnolog.errors import DeviceError
 from somnolog.simulation.board import INTERPRETER_VARIABLE, Hardware
 from somnolog_protocol import decode
 
@@ -43,8 +44,9 @@ def test_steady_recording_runs_with_the_heap_locked(wear, on_micropython):
 
 
 def test_the_heap_lock_does_catch_an_allocation(wear, on_micropython):
-    with pytest.raises(Exception, match="MemoryError"):
-        wear(80, [[65, "fit", "ppg", False], [66, "lock_heap"], [75, "wait"]])
+    """The simulator makes a note when the light goes out, at 60 s."""
+    with pytest.raises(DeviceError, match="MemoryError"):
+        wear(80, [[50, "lock_heap"], [75, "wait"]])
 
 
 def test_cycles_and_the_ecg_fifos_margin_at_the_fastest_heart_and_slowest_flash():

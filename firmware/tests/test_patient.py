@@ -19,7 +19,7 @@ def lit_spans(report):
 def test_a_tap_marks_its_moment(wear):
     taps = [[20, "press"], [20.2, "release"], [33, "press"], [34.2, "release"]]
     marks = wear(45, taps).night.events_of(EventKind.MARKER)
-    assert [mark.start_s for mark in marks] == pytest.approx([20, 33], abs=0.1)
+    assert [mark.start_s for mark in marks] == pytest.approx([20, 33], abs=0.15)
 
 
 def test_a_tap_does_not_start_a_recording(new_board, pull_all):

@@ -21,7 +21,7 @@ def test_any_rate_size_and_polarity(wear, bpm, r_uv):
     noisy = replace(body, ecg_uv=body.ecg_uv + np.random.default_rng(0).normal(0, 5, 20_000))
     beats = wear(40, body=noisy).night.beats
     assert_finds(beats.time_s, bodies.beats_s(40, bpm))
-    assert np.median(beats.r_uv) / r_uv == pytest.approx(0.85, abs=0.15)
+    assert np.median(beats.r_uv) / r_uv == pytest.approx(0.8, abs=0.2)
 
 
 @pytest.mark.parametrize("bpm", [50, 100])

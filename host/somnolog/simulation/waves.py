@@ -13,7 +13,7 @@ _P_WAVE = (-0.16, 0.022, 0.1)
 _T_WAVE = (0.27, 0.045)
 # The same for a pulse, timed from its steepest rise, which is one width before the first peak
 _PULSE = ((0.06, 0.06, 0.8), (0.19, 0.085, 0.45), (0.38, 0.11, 0.3))
-_STEEPEST_RISE_S = 0.007  # the later waves delay it a little
+_STEEPEST_RISE_S = 0.005  # the later waves delay it a little
 
 
 def ecg_wave(

@@ -56,7 +56,7 @@ def signals(stretches: list[Stretch], losses: list[Event]) -> dict[Channel, Sign
             grid[:, first : first + values.shape[1]] = (values - layout.zero) * layout.scale
         for loss in losses:
             if loss.kind == layout.lost and loss.detail != CAUSES[Loss.NO_SIGNAL]:
-                first = int(loss.start_s * layout.rate_hz)
+                first = max(0, int(loss.start_s * layout.rate_hz) - 1)
                 grid[:, first : math.ceil(loss.end_s * layout.rate_hz) + 1] = np.nan
         if np.isfinite(grid[0]).sum() > layout.rate_hz:
             for channel, values in zip(layout.channels, grid, strict=True):

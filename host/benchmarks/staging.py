@@ -1,0 +1,90 @@
+"""What the staging benchmarks and their tests share: altered nights, and kappa on them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from somnolog.arrays import Floats, Ints
+from somnolog.epochs import on_grid
+from somnolog.evaluation import metrics
+from somnolog.evaluation.splits import split
+from somnolog.hypnogram import THREE_CLASSES, Stage
+from somnolog.methods.default import DefaultStager
+from somnolog.night import Night
+from somnolog.recording import EPOCH_S, Beats, Recording, Series, intervals
+from somnolog.signals.filters import row_mean
+from somnolog.staging.method import Example
+from somnolog.staging.model import Model
+
+Alteration = Callable[[Floats, np.random.Generator], Floats]
+
+BEAT_FAULTS: dict[str, Alteration] = {
+    "as marked": lambda s, rng: s,
+    "5 % dropped": lambda s, rng: s[rng.random(len(s)) >= 0.05],
+    "5 % added": lambda s, rng: np.append(s, rng.uniform(0, s[-1], len(s) // 20)),
+    "15 ms of jitter": lambda s, rng: s + rng.normal(0, 0.015, len(s)),
+}
+
+
+def with_beats_altered(recording: Recording, alter: Alteration) -> Recording:
+    assert recording.beats
+    time_s = np.unique(alter(recording.beats.time_s, np.random.default_rng(0)).clip(0))
+    return replace(recording, beats=Beats(time_s, intervals(time_s)))
+
+
+def as_heart_rate(recording: Recording) -> Recording:
+    """One reading every 5 s, in whole beats a minute, as a watch gives."""
+    assert recording.beats
+    rr_s = on_grid(recording.beats.time_s, recording.beats.rr_s, 2, recording.n_epochs, 12)
+    bpm = np.round(60 / row_mean(rr_s.reshape(-1, 10)))
+    time_s = 5 * np.arange(len(bpm)) + 2.5
+    return replace(recording, beats=None, heart_rate_bpm=Series(time_s[bpm > 0], bpm[bpm > 0]))
+
+
+def spliced(recording: Recording, epochs: Ints) -> Recording:
+    """A watch's night with its epochs in another order: repeated, or left out."""
+
+    def moved(series: Series | None) -> Series | None:
+        if series is None:
+            return None
+        edges = np.searchsorted(series.time_s, EPOCH_S * np.arange(recording.n_epochs + 1))
+        rows = [np.arange(edges[epoch], edges[epoch + 1]) for epoch in epochs]
+        shifts_s = np.repeat(EPOCH_S * (np.arange(len(epochs)) - epochs), [len(r) for r in rows])
+        order = np.concatenate(rows)
+        return Series(series.time_s[order] + shifts_s, series.values[order])
+
+    heart_rate, activity = moved(recording.heart_rate_bpm), moved(recording.activity)
+    return Recording(
+        recording.name, EPOCH_S * len(epochs), heart_rate_bpm=heart_rate, activity=activity
+    )
+
+
+def unusual_nights(stages: Ints) -> dict[str, Ints]:
+    """Epochs of a real night, chosen to make nights of other proportions."""
+    whole = np.flatnonzero(stages != Stage.UNSCORED)
+    return {
+        "3 h awake first": np.append(np.resize(np.flatnonzero(stages == Stage.WAKE), 360), whole),
+        "first 50 min": whole[:100],
+        "REM cut out": whole[stages[whole] != Stage.REM],
+        "deep cut out": whole[stages[whole] != Stage.DEEP],
+    }
+
+
+def held_out_models(examples: Sequence[Example[Any]], folds: int) -> dict[str, Model]:
+    """For each night, a default model that has not seen its subject."""
+    fitted = (
+        (DefaultStager().fit(each.training), each.test) for each in split(examples, "kfold", folds)
+    )
+    return {example.name: model for model, test in fitted for example in test}
+
+
+def stages_of(recording: Recording, model: Model) -> Ints:
+    stager = DefaultStager()
+    return stager.stage(stager.prepare(Night(recording)), model).hypnogram.stages
+
+
+def pooled_kappa(references: Sequence[Ints], predictions: Sequence[Ints]) -> float:
+    truth, found = np.concatenate(references), np.concatenate(predictions)
+    return metrics.kappa(metrics.confusion(truth, found, THREE_CLASSES))
