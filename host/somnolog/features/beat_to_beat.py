@@ -13,7 +13,11 @@ from somnolog.signals.filters import band_passed, moving_median, row_mean, row_s
 from somnolog.signals.rhythm import RATE_HZ, Source
 from somnolog.signals.sampling import bridged
 
-_LF_HZ, _HF_HZ, _BREATH_HZ = (0.04, 0.15), (0.15, 0.45), (0.13, 0.5)
+_LF_HZ, _HF_HZ, _BREATH_HZ = (
+    (0.04, 0.15),
+    (0.15, 0.45),
+    (0.1, 0.38),
+)  # above it, a pulse's jitter outweighs breathing
 _POWER_FLOOR = 5e-6
 _FLOOR = 0.004
 _UNSMOOTHED = ("lf", "fast", "memory", "spread_30s", "surge", "dip", "periodicity", "reversal")
@@ -50,7 +54,7 @@ def _describe(night: Night) -> Floats | None:
 
 
 def _breath_peak(spectra: Spectra) -> list[Floats]:
-    level = Spectra(spectra.hz, spectra.bins * spectra.hz**2)  # the background falls as 1 / f**2
+    level = Spectra(spectra.hz, spectra.bins * spectra.hz**1.5)  # which levels the background
     padded = np.pad(level.bins, ((0, 0), (1, 1)))
     peaks = padded[:, :-2] + padded[:, 1:-1] + padded[:, 2:]
     rate_hz = (

@@ -51,7 +51,10 @@ class DefaultStager(Method[Prepared]):
 
     population: str = "auto"  # or "ordinary", or "apnoea"
     evidence_power: float = 0.2  # under 1, since neighbouring epochs share their features
-    wake_lean: float = 0.2  # added to wake's evidence in ordinary sleep, where it is rare and brief
+    # Added to the evidence in ordinary sleep, where the chain would smooth brief wake away, and a
+    # discriminant finds REM and deep sleep too readily.
+    wake_lean: float = 0.28
+    light_lean: float = 0.12
     find_bedtime: bool = True
 
     def __post_init__(self) -> None:
@@ -111,7 +114,8 @@ class DefaultStager(Method[Prepared]):
 
     def _posterior(self, experts: Experts, design: Design, apnoea_weight: float) -> Floats:
         evidence = self.evidence_power * experts.evidence(design, apnoea_weight)
-        evidence[design.known[HEART], Stage.WAKE] += self.wake_lean * (1 - apnoea_weight)
+        leans = np.array([self.wake_lean, self.light_lean, 0, 0])
+        evidence[design.known[HEART]] += leans * (1 - apnoea_weight)
         return experts.chain(apnoea_weight).posterior(evidence)
 
     def _calibrate(

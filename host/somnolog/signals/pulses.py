@@ -7,7 +7,7 @@ import numpy as np
 
 from somnolog.arrays import Floats, Ints, runs
 from somnolog.recording import Channel, Pulses, Signal
-from somnolog.signals.filters import butterworth, filtered, median
+from somnolog.signals.filters import butterworth, filtered, median, moving_median
 from somnolog.signals.picking import Tuning, intervals_between, pick, unusable
 from somnolog.signals.sampling import bridged
 
@@ -73,9 +73,13 @@ def _smoothed(signal: Signal, step: int) -> Floats:
 
 
 def _edges(smooth: Floats, places: Ints, rate_hz: float) -> tuple[Ints, Ints]:
-    """The trough before each place and the peak after it, within half an interval."""
+    """The trough before each place and the peak after it, within half the usual interval."""
     offsets = np.arange(round(_LONGEST_EDGE_S * rate_hz) + 1)
-    reach = np.gradient(places) / 2 if len(places) > 1 else np.full(len(places), np.inf)
+    reach = (
+        moving_median(np.gradient(places), 15) / 2
+        if len(places) > 1
+        else np.full(len(places), np.inf)
+    )
     offsets = np.minimum(offsets, reach[:, None]).astype(int)
     earlier = (places[:, None] - offsets).clip(0)
     later = (places[:, None] + offsets).clip(max=len(smooth) - 1)

@@ -1,0 +1,67 @@
+"""The figures of the model card may not slip."""
+
+import numpy as np
+import pytest
+
+from benchmarks import staging
+from benchmarks.accuracy import default_stager, methods, robustness, screen, whole_path
+from somnolog import Model, Stage, read_recording
+from somnolog.evaluation import screening
+from somnolog.night import Night
+from somnolog.simulation.board import micropython
+from somnolog.staging.population import apnoea_weight
+
+pytestmark = pytest.mark.usefixtures("data_dir")
+
+
+def test_the_default_stager_leaving_one_subject_out():
+    missed = [
+        name for name, met in default_stager.targets(default_stager.measure()).items() if not met
+    ]
+    assert missed == []
+
+
+def test_spoilt_beats_and_unusual_nights():
+    beats, watch, models = robustness.prepare()
+    kappas = robustness.kappas_with_faults(beats, models)
+    assert kappas["as marked"] - min(kappas.values()) <= 0.03
+    shares = {
+        kind: found
+        for kind, (_, found) in robustness.shares_of_unusual_nights(watch, models).items()
+    }
+    assert shares["3 h awake first"][Stage.WAKE] >= 30
+    assert shares["first 50 min"][Stage.REM] <= 2
+    assert shares["REM cut out"][Stage.REM] <= shares["whole"][Stage.REM] / 2
+    assert shares["deep cut out"][Stage.DEEP] <= 0.75 * shares["whole"][Stage.DEEP]
+
+
+def test_the_population_does_not_depend_on_the_format(data_dir):
+    paths = [
+        *sorted(data_dir.glob("slpdb/*.ecg")),
+        *sorted(data_dir.glob("apnea-ecg/*.beats.csv.gz")),
+    ]
+    nights = map(read_recording, paths)
+    weights = np.array(
+        [[apnoea_weight(Night(r)) for r in (n, staging.as_heart_rate(n))] for n in nights]
+    )
+    assert len(weights) == 53 and np.abs(np.diff(weights)).max() < 0.15
+    assert ((weights > 0.5).all(axis=1) | (weights < 0.5).all(axis=1)).all()
+    assert (weights[-10:] < 0.5).all() and (weights[18:38] > 0.5).mean() > 0.8
+
+
+def test_the_breathing_screen(data_dir):
+    assert screening.evaluate(screening.load([data_dir / "apnea-ecg"]))["accuracy"] >= 0.9
+    assert screen.against_slpdb(Model.shipped("apnoea-screen"))["accuracy"] >= 0.73
+
+
+@pytest.mark.parametrize(
+    ("row", "least"), [(0, 0.27), (1, 0.42), (3, 0.28), (4, 0.15), (6, 0.04), (8, 0.17)]
+)
+def test_the_published_methods(row, least):
+    assert methods.measure(methods.ROWS[row])["mean_night_kappa"] >= least
+
+
+def test_a_real_night_through_the_device(unavailable):
+    if not micropython():
+        unavailable("needs real MicroPython, which has no wheel for this Python")
+    assert whole_path.agreement() >= 0.95

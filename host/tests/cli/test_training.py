@@ -1,0 +1,168 @@
+"""The mechanics of `train` and `evaluate` on a lab's own files, which here are made up."""
+
+import csv
+import json
+
+import edfio
+import numpy as np
+import pytest
+
+from somnolog import Model, Stage, read_scoring
+from somnolog.simulation.synthetic import synthetic_night
+
+METHODS = ["default", "cardioresp-qda", "ecg-ppg-lda", "pulse-depth", "rules", "gmm-hmm"]
+
+
+def write_column(path, header, values):
+    path.write_text(header + "\n" + "".join(f"{value}\n" for value in values))
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    """Four nights of three people, in a folder and in a manifest."""
+    folder = tmp_path_factory.mktemp("lab")
+    for seed in range(4):
+        night = synthetic_night(2, seed)
+        write_column(folder / f"n{seed}.csv", "time_s", night.beats_s)
+        write_column(
+            folder / f"n{seed}-hypnogram.txt", "stage", (Stage(s).label for s in night.stages)
+        )
+    rows = [f"n{seed}.csv;n{seed}-hypnogram.txt;{subject}" for seed, subject in enumerate("aabc")]
+    write_column(folder / "list.csv", "Recording;Hypnogram;Subject", rows)
+    return folder
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_trained_model_stages_a_night(somnolog, lab, tmp_path, method):
+    assert (
+        somnolog("train", lab, "--method", method, "-o", tmp_path / "m.json", "-j", 1).status == 0
+    )
+    assert Model.load(tmp_path / "m.json").training["nights"] == ["n0", "n1", "n2", "n3"]
+    assert (
+        somnolog(
+            "analyze", lab / "n0.csv", "--model", tmp_path / "m.json", "-o", tmp_path, "--no-report"
+        ).status
+        == 0
+    )
+    somnolog(
+        "compare",
+        tmp_path / "n0" / "hypnogram.csv",
+        lab / "n0-hypnogram.txt",
+        "-o",
+        tmp_path / "c.json",
+    )
+    agreement = json.loads((tmp_path / "c.json").read_text())["agreement"]
+    assert agreement["three_classes"]["accuracy"] > 0.7
+
+
+@pytest.mark.parametrize(
+    ("scheme", "nights"),
+    [("loso", 4), ("kfold", 4), ("subject", 2), ("within-night", 4), ("halves", 4)],
+)
+def test_every_scheme_reports_as_a_table_and_as_json(somnolog, lab, tmp_path, scheme, nights):
+    options = (
+        "--method",
+        "cardioresp-qda",
+        "--option",
+        "features=table-iv",
+        "--scheme",
+        scheme,
+        "--folds",
+        2,
+    )
+    status, out, _ = somnolog(
+        "evaluate", lab / "list.csv", *options, "-o", tmp_path / "e.json", "-j", 1
+    )
+    figures = json.loads((tmp_path / "e.json").read_text())["all"]
+    assert status == 0 and figures["nights"] == nights
+    assert f"kappa {figures['three_classes']['kappa']:.3f}" in out and "total_sleep_min" in out
+
+
+def test_one_subjects_own_model(somnolog, lab, tmp_path):
+    somnolog(
+        "train",
+        lab / "list.csv",
+        "--method",
+        "cardioresp-qda",
+        "--subject",
+        "a",
+        "-o",
+        tmp_path / "m.json",
+    )
+    assert Model.load(tmp_path / "m.json").training["nights"] == ["n0.csv", "n1.csv"]
+    assert (
+        "no subject 'z'"
+        in somnolog("train", lab / "list.csv", "--subject", "z", "-o", tmp_path / "m.json").err
+    )
+
+
+def test_no_scored_nights_and_no_eeg_are_told(somnolog, lab, tmp_path):
+    assert "holds no scored nights" in somnolog("train", tmp_path, "-o", tmp_path / "m.json").err
+    assert (
+        "lack the signals"
+        in somnolog("train", lab, "--method", "eeg-qda", "-o", tmp_path / "m.json", "-j", 1).err
+    )
+
+
+def test_eeg_qda_learns_from_edf(somnolog, tmp_path):
+    rng, labels = np.random.default_rng(0), np.tile(np.repeat(["W", "N3", "R"], 10), 2)
+    for name in ("a", "b"):
+        hz = np.repeat([{"W": 10, "N3": 1.5, "R": 6}[label] for label in labels], 3000)
+        eeg = 30 * np.sin(2 * np.pi * np.cumsum(hz) / 100) + rng.normal(0, 10, len(hz))
+        edfio.Edf([edfio.EdfSignal(eeg, 100, label="C3-A2", physical_dimension="uV")]).write(
+            tmp_path / f"{name}.edf"
+        )
+    write_column(tmp_path / "a-hypnogram.txt", "stage", labels)
+    assert somnolog("train", tmp_path, "--method", "eeg-qda", "-o", tmp_path / "m.json").status == 0
+    assert (
+        somnolog(
+            "analyze", tmp_path / "b.edf", "--model", tmp_path / "m.json", "-o", tmp_path
+        ).status
+        == 0
+    )
+    expected = [{"W": Stage.WAKE, "N3": Stage.NREM, "R": Stage.REM}[label] for label in labels]
+    assert read_scoring(tmp_path / "b" / "hypnogram.csv").hypnogram.stages.tolist() == expected
+
+
+@pytest.fixture(scope="module")
+def drowsy(tmp_path_factory):
+    """Three people whose heart slows, and whose reactions slow with it, in the second hour."""
+    folder, rng = tmp_path_factory.mktemp("drowsy"), np.random.default_rng(0)
+    for name in "abc":
+        rr_s = np.append(np.full(4500, 0.8), np.full(3600, 1.0)) + 0.02 * np.sin(
+            np.arange(8100) / 99
+        )
+        write_column(folder / f"{name}.csv", "time_s", np.cumsum(rr_s + rng.normal(0, 0.02, 8100)))
+        rows = (
+            f"{60 * m},{'sleepy' if m >= 60 else 'alert'},{250 + 100 * (m >= 60) + rng.normal(0, 5)}"
+            for m in range(120)
+        )
+        write_column(folder / f"{name}-labels.csv", "time_s,sleepy,pvt", rows)
+    write_column(
+        folder / "list.csv",
+        "recording,labels,subject",
+        (f"{n}.csv,{n}-labels.csv,{n}" for n in "abc"),
+    )
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("method", "figure"), [("sleepiness-lda", "kappa"), ("sleepiness-pvt", "correlation")]
+)
+def test_sleepiness(somnolog, drowsy, tmp_path, method, figure):
+    common = (drowsy / "list.csv", "--method", method, "-j", 1)
+    somnolog("evaluate", *common, "-o", tmp_path / "e.json")
+    assert json.loads((tmp_path / "e.json").read_text())[figure] > 0.9
+    somnolog("train", *common, "--option", "time_of_day=on", "-o", tmp_path / "m.json")
+    rows = list(
+        csv.DictReader(
+            somnolog(
+                "sleepiness", drowsy / "a.csv", "--model", tmp_path / "m.json"
+            ).out.splitlines()
+        )
+    )
+    early, late = rows[1], rows[-3]
+    if method == "sleepiness-lda":
+        assert (early["state"], late["state"]) == ("alert", "sleepy")
+    else:
+        assert (float(early["pvt"]), float(late["pvt"])) == pytest.approx((250, 350), abs=15)

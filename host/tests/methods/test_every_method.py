@@ -1,0 +1,90 @@
+import csv
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from somnolog import Model, Settings, Stage, analyze
+from somnolog.errors import ModelError, UsageError
+
+SHIPPED = ["default", "cardioresp-qda", "ecg-ppg-lda", "pulse-depth", "rules", "gmm-hmm"]
+THREE = ("cardioresp-qda", "ecg-ppg-lda")
+
+
+@pytest.mark.parametrize("source", ["slog", "beats_csv"])
+@pytest.mark.parametrize("method", SHIPPED)
+def test_it_stages_a_log_and_a_beats_file(request, somnolog, tmp_path, method, source):
+    path = request.getfixturevalue(source)
+    assert somnolog("analyze", path, "-o", tmp_path, "--method", method, "--no-report").status == 0
+    with (tmp_path / path.stem / "hypnogram.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert list(rows[0]) == ["epoch", "start_s", "stage", "p_wake", "p_light", "p_deep", "p_rem"]
+    assert [row["start_s"] for row in rows] == [str(30 * epoch) for epoch in range(240)]
+    found = {row["stage"] for row in rows}
+    assert len(found) > 1 and found <= (
+        {"W", "NREM", "REM"} if method in THREE else {"W", "LIGHT", "DEEP", "REM"}
+    )
+    given = np.array([[float(row[key] or "nan") for key in list(row)[3:]] for row in rows])
+    assert np.isnan(given).all(axis=0).tolist() == [
+        method == "rules" or (method in THREE and c == 2) for c in range(4)
+    ]
+    assert np.nansum(given, axis=1) == pytest.approx(method != "rules", abs=1e-5)
+    summary = json.loads((tmp_path / path.stem / "summary.json").read_text())
+    assert summary["staging"]["method"] == method and "ecg_beats" in summary["staging"]["signals"]
+    assert summary["staging"]["model"]["data"]["slpdb"].startswith("MIT-BIH")
+
+
+@pytest.mark.parametrize("method", SHIPPED)
+@pytest.mark.parametrize(("seconds", "reason"), [(0, "no heartbeats"), (200, "too short")])
+def test_a_night_that_cannot_be_staged_says_why(made_up, beats_only, method, seconds, reason):
+    analysis = analyze(
+        beats_only(made_up.beats_s[made_up.beats_s < seconds], seconds or 7200), Settings(method)
+    )
+    assert set(analysis.hypnogram.stages) == {Stage.UNSCORED}
+    assert reason in analysis.summary()["staging"]["unscorable_reason"]
+    assert analysis.statistics.total_sleep_min is None and not analysis.quality.adequate
+
+
+@pytest.mark.parametrize("method", SHIPPED)
+def test_a_model_of_format_1_still_stages_as_it_did(made_up, beats_only, method):
+    """`v1` holds the first release's models. The test's night is fixed, and so are its stages."""
+    folder = Path(__file__).parent / "v1"
+    rr_s = (
+        0.95
+        + 0.1 * np.sin(np.arange(4000) / 300)
+        + np.random.default_rng(0).normal(0, 0.02, 4000) * (1.2 + np.sin(np.arange(4000) / 170))
+    )
+    stages = analyze(
+        beats_only(np.cumsum(rr_s)), Settings(model=folder / f"{method}.json")
+    ).hypnogram.stages
+    expected = json.loads((folder / "stages.json").read_text())[method]
+    assert np.mean(stages == [int(letter) if letter != "?" else -1 for letter in expected]) > 0.98
+
+
+def test_methods_without_labels_ship_no_model_and_say_how_to_train_one(
+    somnolog, beats_csv, tmp_path
+):
+    for arguments in (
+        ("analyze", beats_csv, "-o", tmp_path, "--method", "eeg-qda"),
+        ("sleepiness", beats_csv),
+    ):
+        status, _, err = somnolog(*arguments)
+        assert status == 1 and "ships no model" in err and "somnolog train" in err
+
+
+def test_a_model_must_suit_the_method_and_be_whole(beats_csv):
+    model = Model.shipped("cardioresp-qda")
+    with pytest.raises(UsageError, match="is for the method cardioresp-qda"):
+        analyze(beats_csv, Settings("rules", model))
+    with pytest.raises(ModelError, match="damaged"):
+        analyze(beats_csv, Settings(model=replace(model, features=model.features[1:])))
+
+
+def test_rules_can_be_switched_off(beats_csv):
+    on, off = (
+        analyze(beats_csv, Settings("ecg-ppg-lda", options=options)).hypnogram.probabilities
+        for options in ({}, {"time_priors": "off", "corrections": "off"})
+    )
+    assert on[:120, Stage.REM].max() < 1e-6 < off[:120, Stage.REM].max()
