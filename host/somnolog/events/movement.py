@@ -61,6 +61,7 @@ def from_breathing(belt: Signal) -> list[Event]:
         return []
     energy = _energy(filters.band_passed(bridged(belt.values), belt.rate_hz, 1.5, np.inf), belt)
     usual = np.fmax(_surroundings(energy, 6 * _BREATHING_BURST[1]), filters.median(energy))
+    usual = np.fmax(usual, 1e-3 * np.nanvar(belt.values))  # a very clean belt has none at all
     return _bursts(energy > _BREATHING_BURST[0] * usual, belt, "breathing")
 
 

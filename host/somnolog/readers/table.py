@@ -167,7 +167,6 @@ def _cells(text: str, separator: str, width: int, header: list[str]) -> Any:
         na_values=[""],
         skipinitialspace=True,
         low_memory=False,
-        float_precision="round_trip",
     )
     cells = cells.iloc[:, :width].dropna(how="all")
     repeats_header = cells[0] == header[0] if header and header[0] else np.zeros(len(cells), bool)

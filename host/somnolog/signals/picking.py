@@ -46,7 +46,9 @@ def pick(envelope: Floats, noise: Floats, bad: Mask, rate_hz: float, tuning: Tun
     places = 1 + np.flatnonzero(
         tallest[1:-1] & (envelope[1:-1] > envelope[:-2]) & (envelope[2:] > 0)
     )
-    places = places[alive[places // size]]
+    # Where the signal borders on noise the medians cannot be trusted, so each peak must stand out.
+    bars = np.where(widened(~alive, 5), 1.4 * tuning.contrast * floors, 0)
+    places = places[alive[places // size] & (envelope[places] > bars[places // size])]
     heights = envelope[places] / levels[places // size]
     time_s = places / rate_hz
     kept = (heights > tuning.threshold) & ~_echoes(time_s, envelope[places], tuning.echo_s)

@@ -11,7 +11,7 @@ from somnolog.signals.filters import butterworth, filtered, median, moving_media
 from somnolog.signals.picking import Tuning, intervals_between, pick, unusable
 from somnolog.signals.sampling import bridged
 
-_TUNING = Tuning(threshold=0.3, overdue_threshold=0.12, echo_s=0.45, contrast=8.0)
+_TUNING = Tuning(threshold=0.3, overdue_threshold=0.12, echo_s=0.45, contrast=4.0)
 _WORKING_RATE_HZ = 50  # at least, unless the signal's own is lower
 _LOW_PASS = butterworth(0, 8, 2)
 _LONGEST_EDGE_S = 0.35
@@ -46,11 +46,10 @@ def detect_pulses(signals: Mapping[Channel, Signal]) -> Pulses | None:
     bad = unusable(wave.values, wave.rate_hz)
     smooth = _smoothed(wave, step)
     rise = np.gradient(smooth)
-    roughness = np.abs(np.gradient(rise)) * (0.02 * rate_hz)
     coarse_bad = np.zeros(len(smooth), bool)
     for start, stop in zip(*runs(bad), strict=True):
         coarse_bad[start // step : stop // step + 1] = True
-    places = pick(rise.clip(0), roughness, coarse_bad, rate_hz, _TUNING)
+    places = pick(rise.clip(0), _roughness(wave, step), coarse_bad, rate_hz, _TUNING)
     before, peak, after = (rise[places + offset].astype(float) for offset in (-1, 0, 1))
     time_s = (
         places + 0.5 * (after - before) / np.maximum(2 * peak - before - after, 1e-30)
@@ -70,6 +69,13 @@ def detect_pulses(signals: Mapping[Channel, Signal]) -> Pulses | None:
 def _smoothed(signal: Signal, step: int) -> Floats:
     values = bridged(signal.values.astype(np.float32, copy=False))
     return filtered(values, signal.rate_hz, _LOW_PASS, 1.0, step)
+
+
+def _roughness(wave: Signal, step: int) -> Floats:
+    """Its lower third is the rise that the signal's white noise alone would give."""
+    impulse = Signal(np.eye(1, 256 * step, 128 * step)[0], wave.rate_hz)
+    gain = np.sqrt(step) * np.linalg.norm(np.gradient(_smoothed(impulse, step)))
+    return gain * np.abs(np.diff(bridged(wave.values), 2, append=[0, 0])[::step])
 
 
 def _edges(smooth: Floats, places: Ints, rate_hz: float) -> tuple[Ints, Ints]:

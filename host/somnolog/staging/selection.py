@@ -52,13 +52,16 @@ def exhaustive_or_best_first(n_features: int, merit: Merit) -> Subset:
 
 
 def best_first(n_features: int, merit: Merit) -> Subset:
-    """Kohavi and John (1997): always extend the best set not yet extended, until five fail."""
+    """Kohavi and John (1997): add or drop one feature of the best set not yet tried.
+
+    It stops when five sets in a row have led to nothing better.
+    """
     waiting: list[tuple[float, Subset]] = [(0.0, ())]
-    seen: set[Subset] = set()
+    seen: set[Subset] = {()}
     best, failures = (), 0
     while waiting and failures < _PATIENCE:
         _, subset = heapq.heappop(waiting)
-        children = {_with(subset, f) for f in range(n_features) if f not in subset} - seen
+        children = {tuple(sorted({f} ^ set(subset))) for f in range(n_features)} - seen
         seen |= children
         failures += 1
         for child in sorted(children):

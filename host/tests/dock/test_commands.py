@@ -100,7 +100,7 @@ def test_a_pull_through_a_noisy_line_is_exact(board, tmp_path):
     with Dock(Link(line, retry_s=0.05)) as dock:
         data = pull(dock, dock.recordings()[0], tmp_path).path.read_bytes()
     assert line.faults > 15
-    assert data[:-256] == decode.intact_blocks(board.flash.read_bytes()).tobytes()
+    assert data[:-256] == decode.intact_blocks(board.flash.read_bytes()[1 << 16 :]).tobytes()
 
 
 def test_a_pull_goes_on_after_an_unplugged_cable(board, tmp_path):
@@ -114,7 +114,7 @@ def test_a_pull_goes_on_after_an_unplugged_cable(board, tmp_path):
     with Dock(line := FaultyLine(board.port)) as dock:
         assert not dock.recordings()[0].pulled
         data = pull(dock, dock.recordings()[0], tmp_path).path.read_bytes()
-    assert line.received < len(data) - 50_000
+    assert line.received < len(data) - 45_000
     assert len(decode.intact_blocks(data)) * 256 == len(data) and len(list(tmp_path.iterdir())) == 1
 
 

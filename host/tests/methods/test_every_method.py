@@ -30,7 +30,7 @@ def test_it_stages_a_log_and_a_beats_file(request, somnolog, tmp_path, method, s
     assert np.isnan(given).all(axis=0).tolist() == [
         method == "rules" or (method in THREE and c == 2) for c in range(4)
     ]
-    assert np.nansum(given, axis=1) == pytest.approx(method != "rules", abs=1e-5)
+    assert np.nansum(given, axis=1) == pytest.approx(float(method != "rules"), abs=1e-5)
     summary = json.loads((tmp_path / path.stem / "summary.json").read_text())
     assert summary["staging"]["method"] == method and "ecg_beats" in summary["staging"]["signals"]
     assert summary["staging"]["model"]["data"]["slpdb"].startswith("MIT-BIH")

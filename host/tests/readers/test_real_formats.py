@@ -16,8 +16,8 @@ from somnolog.night import Night
         ("neurokit/bio_resting_5min_100hz.csv", {"rate_hz": 100}, 300, 86),
         ("wfdb/03700181.hea", {}, 600, 122),
         ("wfdb/041s.hea", {}, 16, 95),
-        ("wfdb/3975656_0005.hea", {}, 7250.07, 0),
-        ("wfdb/3975656_0006.hea", {}, 10439.53, 0),
+        ("wfdb/3975656_0005.hea", {}, 7250.07, 56),
+        ("wfdb/3975656_0006.hea", {}, 10439.53, 53),
         ("wfdb/a103l.hea", {}, 330, 127),
     ],
 )

@@ -142,13 +142,13 @@ def test_the_comparison_page(show, somnolog, tmp_path):
     (tmp_path / "a.txt").write_text("W\nW\nN2\nN2\nN3\nR\n")
     (tmp_path / "b.txt").write_text("W\nN1\nN2\nN2\nN3\nR\n")
     assert (
-        "kappa 0.760"
+        "kappa 0.769"
         in somnolog(
             "compare", tmp_path / "a.txt", tmp_path / "b.txt", "-o", tmp_path / "c.html"
         ).out
     )
     page = show(tmp_path / "c.html")
-    assert page.locator("svg").count() == 2 and "kappa 0.76" in page.inner_text("body")
+    assert page.locator("svg").count() == 2 and "kappa 0.77" in page.inner_text("body")
     assert page.locator(".confusion").first.locator(".agrees").all_text_contents() == [
         "1",
         "2",

@@ -19,8 +19,8 @@ def ecg(**shape):
 @pytest.mark.parametrize("bpm", [30, 75, 220])
 def test_any_heart_rate_at_any_sampling_rate(step, bpm):
     found_s = detect_beats(Signal(ecg(bpm=bpm)[::step], 500 / step)).time_s
-    true_s = bodies.beats_s(119.5, bpm)
-    assert found_s[(found_s > 0.2) & (found_s < 119.5)] == pytest.approx(true_s, abs=0.004)
+    true_s = bodies.beats_s(119.6, bpm)
+    assert found_s[(found_s > 0.2) & (found_s < 119.6)] == pytest.approx(true_s, abs=0.004)
 
 
 def test_swapped_electrodes_give_the_same_times(data_dir):

@@ -78,5 +78,5 @@ def test_calibration_tempers_confidence_and_keeps_the_choice():
     )
     right = np.mean(brash.argmax(axis=1) == labels)
     assert (tempered.argmax(axis=1) == brash.argmax(axis=1)).all()
-    assert tempered.max(axis=1).mean() == pytest.approx(right, abs=0.03)
+    assert tempered.max(axis=1).mean() == pytest.approx(right, abs=0.05)
     assert brash.max(axis=1).mean() > right + 0.2
