@@ -64,7 +64,7 @@ $(BIN)/python:
 	$(INSTALL) -e '.[peer]'
 	@touch $@
 
-.venv/.lint: .venv/.test
+.venv/.lint: .venv/.bench
 	$(INSTALL) -e '.[lint]'
 	$(INSTALL) --upgrade --target .venv/stubs micropython-rp2-rpi-pico-stubs==1.29.0.post1
 	@touch $@

@@ -29,7 +29,7 @@ class Bench:
         self._timeline = timeline = Timeline(self._perform, lambda: self._link.receive_script())
         self._link = Link(timeline, setup["script_fd"], self._report)
         self._ticks = Ticks(timeline, setup["controller_ppm"], setup["ticks_head_start_s"])
-        self._traces = [Trace(*setup[name], setup["loop"]) for name in ("ecg", "ppg", "motion")]
+        self._traces = [Trace(*setup[name]) for name in ("ecg", "ppg", "motion")]
         self._ecg = MAX30003(timeline, self._traces[0], setup["ecg_ppm"])
         self._ppg = MAX30102(timeline, self._traces[1], setup["ppg_ppm"], setup["leds_exchanged"])
         motion = LIS3DH(timeline, self._traces[2], setup["motion_ppm"])
@@ -49,7 +49,7 @@ class Bench:
         self._own_heap = _heap_in_use()
 
     def run(self) -> None:
-        sys.modules.update({"machine": self._pico, "time": self._ticks, "select": self._link})
+        sys.modules.update({"machine": self._pico, "time": self._ticks, "select": self._link})  # pyright: ignore
         import main
 
         while True:

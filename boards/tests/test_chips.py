@@ -28,7 +28,7 @@ def bench(tmp_path, monkeypatch):
 
     def chip(name, source, *arguments):
         if source in setup:
-            source = sim["body"].Trace(*setup[source], False)
+            source = sim["body"].Trace(*setup[source])
             source.origin_us = 0
         model = getattr(importlib.import_module(f"sim.chips.{name.lower()}"), name)
         return model(timeline, source, *arguments)

@@ -49,7 +49,7 @@ def spliced(recording: Recording, epochs: Ints) -> Recording:
     def moved(series: Series | None) -> Series | None:
         if series is None:
             return None
-        edges = np.searchsorted(series.time_s, EPOCH_S * np.arange(recording.n_epochs + 1))
+        edges = np.searchsorted(series.time_s, EPOCH_S * np.arange(recording.n_epochs + 1)).tolist()
         rows = [np.arange(edges[epoch], edges[epoch + 1]) for epoch in epochs]
         shifts_s = np.repeat(EPOCH_S * (np.arange(len(epochs)) - epochs), [len(r) for r in rows])
         order = np.concatenate(rows)

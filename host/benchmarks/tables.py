@@ -1,7 +1,7 @@
 """Results as Markdown tables, and targets that fail the run when they are missed."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 
 def show(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -10,7 +10,7 @@ def show(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(flush=True)
 
 
-def hold_to(targets: dict[str, object]) -> None:
+def hold_to(targets: Mapping[str, object]) -> None:
     """Exit with 1, naming them, if any of the targets is false."""
     if missed := [target for target, met in targets.items() if not met]:
         sys.exit("missed: " + "; ".join(missed))

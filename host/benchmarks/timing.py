@@ -20,7 +20,8 @@ def best_s(call: Callable[[], object], repeats: int = _REPEATS) -> float:
 def process(*arguments: object) -> tuple[float, float]:
     """The best of three runs of `python ARGUMENTS`: its seconds, and its peak memory in MB."""
     # A child inherits its parent's peak memory, so a small process goes between.
-    script = "import subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
+    script = "import subprocess, sys; "
+    script += "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
     script += "import resource; print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     command = [sys.executable, "-S", "-c", script, sys.executable, *map(str, arguments)]
     peaks_kb = []

@@ -10,6 +10,11 @@ Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 
+def any_known(rows: Floats) -> Mask:
+    """Which rows have a value."""
+    return np.asarray(np.isfinite(rows).any(axis=1))
+
+
 def runs(mask: Mask) -> tuple[Ints, Ints]:
     """The first index of each run of True, and the index after its last."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))

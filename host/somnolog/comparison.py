@@ -53,7 +53,7 @@ class Comparison:
 def compare(
     hypnogram: Hypnogram, reference: Hypnogram, offset_s: float | None = None
 ) -> Comparison:
-    """`offset_s` is how much later the reference starts. By default the clocks say, if both have one."""
+    """`offset_s` is how much later the reference starts. By default their clocks say."""
     on_epochs = aligned(reference, hypnogram.start, len(hypnogram), offset_s)
     if not (hypnogram.scored & (on_epochs != Stage.UNSCORED)).any():
         raise InputError("the two hypnograms have no scored epoch in common")

@@ -22,7 +22,7 @@ _LEAST_MINUTES = 5  # of a stage, for it to get a rate
 
 
 def breathing_summary(night: Night, stages: Ints, events: Sequence[Event]) -> dict[str, Any]:
-    """`stages` are unscored out of bed. Each rate is over the sleep in which its signal was good."""
+    """`stages` are unscored out of bed. A rate is over the sleep in which its signal was good."""
     n = night.n_epochs
     coverage = night.once(sensor_coverage)
     has_spo2 = (

@@ -72,7 +72,7 @@ def assess(night: Night, hypnogram: Hypnogram, bed: slice, reason: str) -> Quali
         problems.append(f"The night could not be staged: {reason}.")
     elif share < LEAST_SHARE:
         problems.append(
-            f"Only {share:.0%} of the time in bed could be staged, and {LEAST_SHARE:.0%} is needed. "
+            f"Only {share:.0%} of the time in bed could be staged; {LEAST_SHARE:.0%} is needed. "
             f"In most of the rest, {night.why_unusable}."
         )
     elif hours < LEAST_HOURS:
@@ -103,8 +103,8 @@ def _other_remarks(night: Night) -> list[str]:
     ):
         if mask.any():
             remarks.append(
-                f"For {mask.sum() * EPOCH_S / 60:.0f} min the heart rhythm was {what}. Have the ECG "
-                "reviewed; staging such a night needs EEG."
+                f"For {mask.sum() * EPOCH_S / 60:.0f} min the heart rhythm was {what}. Have the "
+                "ECG reviewed; staging such a night needs EEG."
             )
     if night.not_worn.any():
         remarks.append(
@@ -114,8 +114,8 @@ def _other_remarks(night: Night) -> list[str]:
         remarks.append("The motion sensor never moved, so it was not used. Wear it on the wrist.")
     if leds_look_exchanged(night):
         remarks.append(
-            "The ratio of red to infrared is implausible, as on probes whose two LEDs are exchanged. "
-            "Analyse with --swap-leds, and arm that device with --swap-leds."
+            "The ratio of red to infrared is implausible, as on probes whose two LEDs are "
+            "exchanged. Analyse with --swap-leds, and arm that device with --swap-leds."
         )
     if night.recording.events_of(EventKind.TIME_UNCERTAIN):
         remarks.append(

@@ -40,7 +40,7 @@ _CASE_MINUTES, _CONTROL_MINUTES = 100, 5
 
 @dataclass(frozen=True, eq=False)
 class Minutes:
-    """A night as the screen sees it: for each view a row a minute, NaN where it lacks the signal."""
+    """A night as the screen sees it: in each view a row a minute, NaN without the signal."""
 
     views: dict[str, Floats]
     population_measures: Floats

@@ -1,4 +1,4 @@
-"""The fast decoder against construct's parse, and against a waveform decoder written from the spec."""
+"""The fast decoder against construct's parse, and a waveform decoder written from the spec."""
 
 from pathlib import Path
 

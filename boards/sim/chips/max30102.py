@@ -26,7 +26,7 @@ class MAX30102:
     address = 0x57
 
     def __init__(self, timeline: Timeline, trace: Trace, error_ppm: int, exchanged: bool) -> None:
-        """`exchanged` makes it one of the clones whose red and infrared LEDs have changed places."""
+        """`exchanged` makes it a clone whose red and infrared LEDs have changed places."""
         self.present = True
         self._timeline = timeline
         self._converter = Converter(trace, error_ppm, 0, (1 << 18) - 1)

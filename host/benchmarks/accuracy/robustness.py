@@ -1,4 +1,4 @@
-"""The default stager on spoilt beats and on nights of unusual proportions, in five folds by subject."""
+"""The default stager on spoilt beats and unusual nights, in five folds by subject."""
 
 import numpy as np
 

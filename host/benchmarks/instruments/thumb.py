@@ -36,7 +36,8 @@ def kernels(source: Path) -> dict[str, bytes]:
         stream.read(0 if length & 1 else length // 2 + 1)  # an odd one is built in
     for _ in range(n_constants):
         _skip_constant(stream)
-    names = [node.name for node in ast.parse(source.read_text()).body if is_kernel(node)]
+    nodes: list[Any] = ast.parse(source.read_text()).body
+    names = [node.name for node in nodes if is_kernel(node)]
     return dict(zip(names, _viper_code(stream), strict=True))
 
 

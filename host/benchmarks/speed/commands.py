@@ -19,7 +19,11 @@ from somnolog_protocol import decode, log
 
 def processes(folder: Path) -> dict[str, object]:
     export(read_recording(folder / "waveforms.slog"), "edf", folder / "night.edf")
-    limits = {"bare.slog": (3, 300), "waveforms.slog": (10, 1000), "night.edf": (10, 1000)}
+    limits: dict[str, tuple[float, float]] = {
+        "bare.slog": (3, 300),
+        "waveforms.slog": (10, 1000),
+        "night.edf": (10, 1000),
+    }
     measured = {
         name: process("-m", "somnolog", "analyze", folder / name, "-o", folder) for name in limits
     }
@@ -48,7 +52,7 @@ def decoding(path: Path) -> dict[str, object]:
     return {"100 times construct": construct_s >= 100 * ours_s}
 
 
-def growth(folder: Path) -> dict[str, object]:
+def growth(folder: Path) -> dict[str, bool]:
     night = read_recording(folder / "waveforms.slog")
     tenth = replace(synthetic_night(0.8).recording, name="tenth")
     simulate(tenth, folder / "tenth.slog")

@@ -2,6 +2,7 @@
 
 import io
 import zlib
+from dataclasses import replace
 
 import numpy as np
 import soundfile
@@ -12,7 +13,6 @@ from benchmarks.instruments.launch import CLOCK_HZ, CYCLES_A_BYTECODE
 from benchmarks.tables import hold_to, show
 from somnolog.parallel import spread
 from somnolog.simulation.board import Hardware
-from somnolog.simulation.body import Body
 from somnolog_protocol import decode, log
 from somnolog_protocol.log import BlockKind
 
@@ -59,8 +59,8 @@ def sizes(case: tuple[str, bool]) -> list[int]:
     body = bodies.real(name, _RECORD_S)
     if noisy:
         rng = np.random.default_rng(0)
-        traces = zip((body.ecg_uv, body.light_counts, body.motion_g), (5, 15, 0.008), strict=True)
-        body = Body(*(trace + rng.normal(0, sd, np.shape(trace)) for trace, sd in traces))
+        noise = {"ecg_uv": 5, "light_counts": 15, "motion_g": 0.008}  # assumed, as RMS
+        body = replace(body, **{k: rng.normal(getattr(body, k), sd) for k, sd in noise.items()})
     blocks = decode.intact_blocks(instruments.record("", body, _RECORD_S).flash)
     found = np.zeros(4, int)
     for kind, width in zip(_KINDS, (3, 3, 2), strict=True):

@@ -23,7 +23,8 @@ builtins.ptr8 = builtins.ptr16 = builtins.ptr32 = lambda buffer: buffer
 class Part:
     def __getattr__(self, name): return self
     def __call__(self, *arguments, **keywords): return self if keywords or arguments else 1
-    def readinto(self, buffer): buffer[:] = b"\\xef\\x40\\x18" if len(buffer) == 3 else bytes(len(buffer))
+    def readinto(self, buffer):
+        buffer[:] = b"\\xef\\x40\\x18" if len(buffer) == 3 else bytes(len(buffer))
 sys.modules["machine"] = sys.modules["select"] = sys.modules["binascii"] = Part()
 sys.path.insert(0, "/firmware")
 """
@@ -46,7 +47,9 @@ const copy = (folder) => {
 };
 copy("firmware");
 for (const step of process.argv.slice(2)) {
-  for (const code of [step, "import gc; gc.collect()", "print(gc.mem_alloc())"]) python.runPython(code);
+  for (const code of [step, "import gc; gc.collect()", "print(gc.mem_alloc())"]) {
+    python.runPython(code);
+  }
 }
 """
 

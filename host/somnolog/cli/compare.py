@@ -51,9 +51,8 @@ def compare(
     summary = comparison.summary()
     say(f"Aligned by {comparison.aligned_by}. W wake, R REM, - light or NREM, _ deep")
     for name, stages in (("Hypnogram", comparison.stages), ("Reference", comparison.reference)):
-        say(
-            f"{name} |{''.join(_HEIGHTS[s] for s in stages[:: 1 + len(stages) // _WIDTH].tolist())}|"
-        )
+        shown = stages[:: 1 + len(stages) // _WIDTH].tolist()
+        say(f"{name} |{''.join(_HEIGHTS[stage] for stage in shown)}|")
     for view, figures in summary["agreement"].items():
         say("\n" + agreement_text(view, figures))
     if output:

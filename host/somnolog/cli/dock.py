@@ -26,7 +26,8 @@ def status(port: o.Port = None) -> None:
     with Dock(port) as dock:
         told = dock.status()
         stored = [] if told.recording else dock.recordings()
-    room = f"{told.free_extents / 16:.1f} MiB, for {told.free_extents // NIGHT_EXTENTS} nights without waveforms"
+    nights = told.free_extents // NIGHT_EXTENTS
+    room = f"{told.free_extents / 16:.1f} MiB, for {nights} nights without waveforms"
     lines = {
         "State": f"recording {told.recording}, for {told.recorded_s} s"
         if told.recording
@@ -38,7 +39,8 @@ def status(port: o.Port = None) -> None:
         + (f", timed from {told.timed_start:%Y-%m-%d %H:%M}" if told.timed_start else ""),
         "Free": room if told.extents else "none: the flash chip does not answer",
     } | {
-        f"Recording {each.number}": f"{len(each.extents) / 16:.1f} MiB, {'' if each.pulled else 'not '}pulled"
+        f"Recording {each.number}": f"{len(each.extents) / 16:.1f} MiB, "
+        + ("pulled" if each.pulled else "not pulled")
         for each in stored
     }
     for name, value in lines.items():
@@ -93,9 +95,7 @@ def pull(
         for stored in wanted:
             pulled = pull(dock, stored, output)
             if pulled.damaged_blocks:
-                warn(
-                    f"{pulled.path}: {pulled.damaged_blocks} of {pulled.blocks} blocks are damaged on the flash"
-                )
+                warn(f"{pulled.path}: {pulled.damaged_blocks} block(s) are damaged on the flash")
             say(pulled.path)
     if not wanted:
         say("There is nothing new to pull. --all pulls again what was pulled before.")
@@ -114,8 +114,8 @@ def erase(
         wanted = _chosen(dock, recording)
         if (unsafe := [each.number for each in wanted if not each.pulled]) and not force:
             raise DeviceError(
-                f"nothing erased: recording {_listed(unsafe)} has no verified pull. Pull it, choose "
-                "others with --recording, or give --force"
+                f"nothing erased: recording {_listed(unsafe)} has no verified pull. Pull it, "
+                "choose others with --recording, or give --force"
             )
         for stored in progress.track(wanted, "Erasing"):
             dock.erase(stored.number, force)

@@ -19,7 +19,8 @@ def agreement_text(view: str, figures: dict[str, Any]) -> str:
     head = f"{view.replace('_', ' ').capitalize()}: kappa {figures['kappa']:.3f}"
     if "kappa_interval" in figures:
         low, high = figures["kappa_interval"]
-        head += f" (95 % interval {low:.2f} to {high:.2f}; mean of nights {figures['mean_night_kappa']:.3f})"
+        head += f" (95 % interval {low:.2f} to {high:.2f};"
+        head += f" mean of nights {figures['mean_night_kappa']:.3f})"
     rows = [
         [label, *counts, figures["sensitivity"][label], figures["precision"][label]]
         for label, counts in zip(figures["classes"], figures["confusion"], strict=True)

@@ -66,6 +66,4 @@ def say_which_interpreter() -> None:
     from somnolog.simulation.board import micropython
 
     if not micropython():
-        note(
-            "There is no MicroPython here, so the firmware runs on CPython: the same log, more slowly."
-        )
+        note("No MicroPython here, so the firmware runs on CPython: the same log, more slowly.")

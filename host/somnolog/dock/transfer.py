@@ -81,7 +81,7 @@ def _intact(page: bytes) -> bool:
 
 
 def _pull_block(dock: Dock, recording: int) -> bytes:
-    """Both clocks at one moment, from which the reader corrects drift and dates the last stretch."""
+    """Both clocks at one moment, by which the reader corrects drift and dates the night."""
     payload = {"pulled": dock.status().uptime, "clock": wall_clock.to_log(dock.now())}
     return log.build_block(log.BlockKind.PULL, payload, recording=recording)
 

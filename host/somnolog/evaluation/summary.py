@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from somnolog.arrays import Ints
+from somnolog.arrays import Floats, Ints
 from somnolog.datasets import ScoredNight
 from somnolog.evaluation import metrics
 from somnolog.evaluation.splits import check_scheme
@@ -117,7 +117,8 @@ def _statistics(trial: Trial) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def _calibration_error(trials: Sequence[Trial]) -> float:
-    confidence, correct = [np.empty(0)], [np.empty(0)]
+    confidence: list[Floats] = [np.empty(0)]
+    correct = [np.empty(0)]
     for trial in trials:
         hypnogram, reference = trial.staging.hypnogram, trial.reference
         if Stage.NREM in hypnogram.stages:

@@ -21,7 +21,7 @@ _SEGMENT_S, _SEGMENT_DISTANCE, _SHORTEST_STATIONARY_S = 10, 0.5, 20
 
 
 def arousals(night: Night) -> list[Event]:
-    """A heart rate that peaks 1.2 times above its nadir, and above that of the five minutes around."""
+    """A heart rate that peaks 1.2 times above its nadir, and well above that of five minutes."""
     bpm = moving_mean(60 / night.rhythm.rr_s, 5 * RATE_HZ, 0.5)  # which evens out breathing
     bpm[~np.repeat(night.usable, EPOCH_S * RATE_HZ)] = np.nan
     step = 5 * RATE_HZ

@@ -51,7 +51,7 @@ def breathing_runs(night: Night, from_rhythm: bool = False) -> list[Run]:
 def periodic_breathing(
     night: Night, from_rhythm: bool = False, cycle_s: tuple[float, float] = CHEYNE_STOKES_CYCLE_S
 ) -> list[Event]:
-    """Each run, as Cheyne-Stokes if its cycle is steady and of that length and its depth a sinusoid."""
+    """Each run. It is Cheyne-Stokes if its depth is a sinusoid, with a steady cycle that long."""
     found = []
     for run in night.once(breathing_runs, from_rhythm):
         span = Event(EventKind.PERIODIC_BREATHING, run.start_s, run.duration_s)

@@ -1,4 +1,4 @@
-"""What the default stager gains from single beats: above all, how steadily breathing shows in them."""
+"""What the default stager gains from single beats: above all, how steady breathing is."""
 
 import numpy as np
 

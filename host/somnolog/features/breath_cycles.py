@@ -1,4 +1,4 @@
-"""Signs of apnoea that need single beats: breathing that fades and returns with the heart's swings."""
+"""Signs of apnoea that need single beats: breathing that swings with the heart rate."""
 
 from itertools import pairwise
 

@@ -1,4 +1,4 @@
-"""Cyclic variation of heart rate, the mark of repeated apnoeas, in measures that ignore its size."""
+"""Cyclic variation of heart rate, the mark of repeated apnoeas, measured apart from its size."""
 
 from itertools import pairwise
 

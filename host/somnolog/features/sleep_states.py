@@ -71,7 +71,7 @@ def _complexity(series: Floats) -> Floats:
 
 
 def _heart(night: Night) -> Floats:
-    """Breathing's grip on the heart is the variance, in ms**2, of the HF wave's second difference."""
+    """Respiratory coupling is the variance, in ms**2, of the HF wave's second difference."""
     rr_ms = 1000 * night.rhythm.beat_rr_s
     wave = np.where(np.isnan(rr_ms), np.nan, band_passed(bridged(rr_ms), RATE_HZ, *_HF_HZ))
     bends = np.pad(np.diff(wave, 2), 1, "edge")

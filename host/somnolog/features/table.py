@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from somnolog.arrays import Floats
+from somnolog.arrays import Floats, any_known
 
 if TYPE_CHECKING:
     from somnolog.night import Night
@@ -34,7 +34,7 @@ class FeatureTable:
     @property
     def available(self) -> tuple[str, ...]:
         """The features that have a value somewhere in the night."""
-        present = np.isfinite(self.values).any(axis=0)
+        present = any_known(self.values.T)
         return tuple(name for name, has in zip(self.names, present, strict=True) if has)
 
 

@@ -12,9 +12,8 @@ if TYPE_CHECKING:
 
 NAMES = ("default", "cardioresp-qda", "ecg-ppg-lda", "pulse-depth", "rules", "gmm-hmm", "eeg-qda")
 
-_SWITCHES = dict.fromkeys(("on", "true", "yes", "1"), True) | dict.fromkeys(
-    ("off", "false", "no", "0"), False
-)
+_SWITCHES = {"on": True, "true": True, "yes": True, "1": True}
+_SWITCHES |= {"off": False, "false": False, "no": False, "0": False}
 
 
 def get_method(name: str = "default", /, **options: Any) -> "Method[Any]":

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from somnolog.arrays import any_known
 from somnolog.features import cardiorespiratory, ecg_ppg
 from somnolog.features.table import FROM_RHYTHM
 from somnolog.hypnogram import Hypnogram
@@ -47,7 +48,7 @@ class EcgPpgLda(DiscriminantMethod):
             Discriminant.from_parameters(model.parameters),
             prepared.select(model.features),
         )
-        usable = np.isfinite(x).any(axis=1)
+        usable = any_known(x)
         priors = np.tile(discriminant.priors, (len(x), 1))
         posterior = np.where(usable[:, None], discriminant.posterior(x), np.nan)
         posterior = np.nan_to_num(moving_mean(posterior, max(1, self.smoothing_epochs))) + 1e-9

@@ -23,7 +23,7 @@ class EegQda(DiscriminantMethod):
 
     def prepare(self, night: Night) -> Tabled:
         table = tabulate(night, self.groups)
-        usable = np.isfinite(table.values).all(axis=1)
+        usable = np.isfinite(table["eeg_complexity"])
         coverage = Coverage(usable, ("eeg",), "there is no EEG", night.recording.duration_s)
         return Tabled(coverage, table, False)
 

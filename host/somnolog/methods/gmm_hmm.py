@@ -1,4 +1,4 @@
-"""WO 2006/054306, Figs. 15 and 16: a four-state chain with mixture emissions for each population."""
+"""WO 2006/054306, Figs. 15 and 16: a four-state chain with mixture emissions, by population."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -67,7 +67,7 @@ class GmmHmm(SleepStateMethod):
         )
 
     def _baum_welch(self, nights: list[Floats], labels: list[Ints]) -> dict[str, Any]:
-        """It starts from the expert's stages and is held near them, so the states keep their meaning."""
+        """Started from the expert's stages and held near them, so states keep their meaning."""
         x, y, states = np.vstack(nights), np.concatenate(labels), np.arange(len(self.classes))
         columns = np.flatnonzero(np.isfinite(x[y >= 0]).mean(axis=0) > 0.5)
         x, floor = (

@@ -1,9 +1,10 @@
 """WO 2009/144598: light against deep sleep, by a least-squares filter on fourteen variables.
 
-The default stager decides wake and REM first. It is trained along with the filter, on the same nights.
+The default stager decides wake and REM first. It is trained along with the filter.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -50,9 +51,8 @@ class PulseDepth(TabledMethod):
         gram = centred.T @ centred
         weights = np.linalg.solve(gram + np.diag(_RIDGE * np.diag(gram) + 1e-9), centred.T @ deep)
         light = x[~deep] @ weights
-        first = DefaultStager().fit(
-            [replace(each, prepared=each.prepared.other) for each in examples]
-        )
+        plain: list[Any] = [replace(each, prepared=each.prepared.other) for each in examples]
+        first = DefaultStager().fit(plain)
         parameters = {
             "weights": weights.reshape(len(names), -1),
             "threshold": np.quantile(light, self.specificity),

@@ -78,7 +78,7 @@ def candidates(labels: Sequence[str], options: ReadOptions, path: Path) -> dict[
     taken = {places[0] for places in chosen.values()}
     found = ((role_of(label), place) for place, label in enumerate(labels) if place not in taken)
     ranked: dict[str, list[int]] = {}
-    for (role, _), place in sorted(each for each in found if each[0]):
+    for (role, _), place in sorted((role, place) for role, place in found if role):
         ranked.setdefault(role, []).append(place)
     return ranked | chosen
 

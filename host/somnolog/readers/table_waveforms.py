@@ -58,12 +58,10 @@ def _grid(table: Table, axis: TimeAxis, options: ReadOptions) -> _Grid:
     rows = np.flatnonzero(np.isfinite(axis.seconds))
     rows = rows[np.argsort(axis.seconds[rows], kind="stable")]
     time_s = axis.seconds[rows]
-    if time_s[-1] == time_s[0]:
+    if not (span_s := float(time_s[-1] - time_s[0])):
         raise InputError(f"{table.path}: its times do not advance; give --rate HZ")
     reach = min(2000, len(rows) // 8 + 1)  # long enough to see through rounded times
-    step_s = float(np.median(time_s[reach:] - time_s[:-reach])) / reach or np.ptp(time_s) / len(
-        rows
-    )
+    step_s = float(np.median(time_s[reach:] - time_s[:-reach])) / reach or span_s / len(rows)
     fast = any(
         channel in names.candidates(table.labels, options, table.path) for channel in _FAST_CHANNELS
     )
@@ -72,17 +70,17 @@ def _grid(table: Table, axis: TimeAxis, options: ReadOptions) -> _Grid:
             f"{table.path}: its rows are {step_s:.4g} s apart, which cannot be an ECG or a pulse "
             "wave; give --time-unit ms, or --rate HZ"
         )
-    check_duration(np.ptp(time_s), table.path)
+    check_duration(span_s, table.path)
     steps_s = np.diff(time_s)
     coarseness_s = max(step_s, float(np.percentile(steps_s[steps_s > 0], 90)))
     even_s = np.linspace(time_s[0], time_s[-1], len(rows))
     if np.abs(time_s - even_s).max() <= 1.01 * coarseness_s:
-        rate_hz = _rounded((len(rows) - 1) / np.ptp(time_s), coarseness_s / np.ptp(time_s))
+        rate_hz = _rounded((len(rows) - 1) / span_s, coarseness_s / span_s)
         return rate_hz, time_s[0], lambda values: values[rows]
     rate_hz = _rounded(1 / step_s, 1e-3)
-    if np.ptp(time_s) * rate_hz > MAX_SAMPLES:
+    if span_s * rate_hz > MAX_SAMPLES:
         raise InputError(f"{table.path} spans more than {MAX_SAMPLES:,} samples; split it")
-    grid_s = time_s[0] + np.arange(round(np.ptp(time_s) * rate_hz) + 1) / rate_hz
+    grid_s = time_s[0] + np.arange(round(span_s * rate_hz) + 1) / rate_hz
     before = np.searchsorted(time_s, grid_s + step_s / 4).clip(1, len(rows) - 1) - 1
     in_gap = (steps_s[before] > 2.5 * coarseness_s) & (grid_s > time_s[before] + step_s / 2)
     return (

@@ -40,7 +40,7 @@ def night_page(analysis: "Analysis") -> str:
 
 
 def study_page(outcomes: Sequence["Outcome"]) -> str:
-    """Nights are grouped by study code, and each group with several adequate ones gets its means."""
+    """Nights are grouped by study code, and a group with several adequate ones gets means."""
     studies: dict[str, list[Outcome]] = {}
     for outcome in sorted((o for o in outcomes if o.summary), key=_order):
         studies.setdefault(outcome.summary["recording"]["study_code"], []).append(outcome)
@@ -125,7 +125,7 @@ def _mean(values: Sequence[float | None]) -> float | None:
 
 
 def _bars(stages: Ints) -> list[tuple[int, int, int, str]]:
-    """For each run of a stage: its first epoch, its length, its row from the top, and its colour."""
+    """For each run of a stage: its first epoch, length, row from the top, and colour."""
     firsts = np.flatnonzero(np.diff(stages, prepend=-9)).tolist()
     return [
         (first, stop - first, _ROWS[stage], COLOURS[stage.label])

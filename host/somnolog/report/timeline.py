@@ -73,7 +73,7 @@ def timeline(analysis: "Analysis") -> dict[str, Any]:
 
 
 def _clock(start: datetime | None, duration_s: int) -> list[list[float]]:
-    """From each of these seconds on, what to add to get the clock's: it changes with summer time."""
+    """From each of these seconds on, what to add to get the clock's. Summer time changes it."""
     if start is None:
         return [[0, 0]]
     midnight = start.replace(hour=0, minute=0, second=0, microsecond=0, tzinfo=None)

@@ -57,7 +57,7 @@ def _trace(
 
 
 def _extremes(groups: Floats) -> Floats:
-    """Of each group of samples, the one furthest from its block's level, so that R keeps its height."""
+    """Of each group, the sample furthest from its block's level, so that R keeps its height."""
     level = np.nan_to_num(np.median(groups[:, ::50, 0], axis=1, keepdims=True))
     kept = groups[:, :, 0]
     for offset in range(1, groups.shape[2]):

@@ -31,7 +31,7 @@ def waves(
     beats: Beats | None,
     rhythm: Rhythm,
 ) -> dict[str, Floats]:
-    """Each source that the night has, the best first, at `RATE_HZ` and with a median breath of 1."""
+    """Each source that the night has, the best first, at `RATE_HZ`, with a median breath of 1."""
     n = rhythm.n_epochs
     found = {
         channel.value: _in_band(signal_on_grid(signals[channel], RATE_HZ, n), 0.02, 0.8, 10)

@@ -56,14 +56,14 @@ class Body:
             "ppg": (self.light_counts, np.zeros((1, 2)), 16, PPG_RATE_HZ),
             "motion": (self.motion_g, _FLAT_ON_A_TABLE, 16_000, MOTION_RATE_HZ),
         }
-        setup: dict[str, Any] = {"loop": loop}
+        setup: dict[str, Any] = {}
         for name, (values, unworn, scale, rate_hz) in traces.items():
             frames = unworn if values is None else values
             whole = np.rint(frames * scale).clip(-_BIAS // 4, _BIAS // 4).astype("<i4") + _BIAS
             whole = whole.reshape(len(frames), -1)
             padded = np.pad(whole, ((_PADDING, _PADDING), (0, 0)), "wrap" if loop else "edge")
             padded.tofile(folder / name)
-            setup[name] = [str(folder / name), rate_hz, whole.shape[1]]
+            setup[name] = [str(folder / name), rate_hz, whole.shape[1], loop]
         return setup
 
 

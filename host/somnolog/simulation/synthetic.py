@@ -41,7 +41,7 @@ class SyntheticNight:
 
 
 def synthetic_night(hours: float = 8.0, seed: int = 0) -> SyntheticNight:
-    """Sleep cycles, breathing in the rhythm, movement, a stretch of apnoea and a loose electrode."""
+    """Sleep cycles, breathing in the rhythm, movement, some apnoea and a loose electrode."""
     rng = np.random.default_rng(seed)
     duration_s = float(round(hours * 3600))
     time_s = np.arange(round(duration_s * _RATE_HZ) + 1) / _RATE_HZ
@@ -60,7 +60,7 @@ def synthetic_night(hours: float = 8.0, seed: int = 0) -> SyntheticNight:
     apnoeic = (time_s > APNOEA[0] * duration_s) & (time_s < APNOEA[1] * duration_s)
     cycle = 2 * np.pi * time_s / _APNOEA_CYCLE_S
     breath_depth = moving_mean(np.where(apnoeic, 1.4 * (np.sin(cycle) > 0.1), 1.0), 3 * _RATE_HZ)
-    arousal = moving_mean(moving_mean(moving + apnoeic * (np.sin(cycle) > 0.5), 24), 40)
+    arousal = moving_mean(moving_mean(1.0 * (moving | apnoeic & (np.sin(cycle) > 0.5)), 24), 40)
     breath_hz = 0.24 * np.exp(by_stage(_BREATH_WANDER) * wander(0.005, 0.05))
     breath = breath_depth * np.sin(2 * np.pi * np.cumsum(breath_hz) / _RATE_HZ)
     unrest = np.exp(0.5 * wander(0.001, 0.008))  # a heart's swings come in bursts

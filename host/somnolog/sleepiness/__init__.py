@@ -1,4 +1,4 @@
-"""Sleepiness through a waking recording (WO 2009/024273). No model ships: there are no labels here."""
+"""Sleepiness through a waking recording (WO 2009/024273). No model ships, for want of labels."""
 
 from somnolog.sleepiness.estimators import ESTIMATORS, estimate
 

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
+from somnolog.arrays import any_known
 from somnolog.errors import UsageError
 from somnolog.hypnogram import THREE_CLASSES, Hypnogram
 from somnolog.recording import Event
@@ -61,7 +60,7 @@ class DiscriminantMethod(TabledMethod):
     def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
         x = prepared.select(model.features)
         posterior = Discriminant.from_parameters(model.parameters).posterior(x)
-        return Hypnogram.from_probabilities(posterior, self.classes, np.isfinite(x).any(axis=1)), []
+        return Hypnogram.from_probabilities(posterior, self.classes, any_known(x)), []
 
     def _wanted(self) -> tuple[str, ...]:
         if self.features in ("search", "all"):

@@ -121,7 +121,7 @@ def _shares(apnoea_weight: float) -> dict[str, float]:
 
 
 def _increment(joint: Discriminant, n_heart: int) -> Floats:
-    """The joint evidence less that of heart rate alone. It is silent on a stage that it never saw."""
+    """The joint evidence less that of heart rate alone. It is silent on a stage never seen."""
     weights, alone = joint.linear_weights(), joint.select(range(n_heart)).linear_weights()
     weights[:n_heart] -= alone[:-1]
     weights[-1] -= alone[-1]

@@ -39,7 +39,7 @@ def measure(night: Night) -> Floats:
 
 
 def apnoea_weight(night: Night, weights: Floats | None = None) -> float:
-    """From 0 for ordinary sleep to 1. The weights are a logistic regression's, the constant last."""
+    """From 0 for ordinary sleep to 1. `weights` are a logistic regression's, the constant last."""
     weights = _shipped_weights() if weights is None else weights
     odds = np.nan_to_num(night.once(measure) @ weights[:-1] + weights[-1])
     return float(1 / (1 + np.exp(-np.clip(odds, -30, 30))))

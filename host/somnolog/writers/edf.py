@@ -44,7 +44,7 @@ def write_edf(path: Path, analysis: Analysis) -> None:
 
 
 def _edf_signal(signal: Signal) -> edfio.EdfSignal:
-    values = bridged(signal.values)
+    values = bridged(signal.values).astype(np.float64)
     low, high = float(values.min()), float(values.max())
     shift = 0
     if max(-low, high) >= 1e7 or 0 < high - low < 1e-3:  # past what eight characters can hold

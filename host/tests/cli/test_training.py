@@ -134,7 +134,7 @@ def drowsy(tmp_path_factory):
         )
         write_column(folder / f"{name}.csv", "time_s", np.cumsum(rr_s + rng.normal(0, 0.02, 8100)))
         rows = (
-            f"{60 * m},{'sleepy' if m >= 60 else 'alert'},{250 + 100 * (m >= 60) + rng.normal(0, 5)}"
+            f"{60 * m},{'sleepy' if m >= 60 else 'alert'},{rng.normal(250 + m // 60 * 100, 5)}"
             for m in range(120)
         )
         write_column(folder / f"{name}-labels.csv", "time_s,sleepy,pvt", rows)

@@ -148,7 +148,7 @@ def test_a_silent_port_suggests_install():
 def test_install_compiles_for_the_chip_and_asks_running_firmware_for_the_repl(
     at_dock, board, monkeypatch
 ):
-    """mpremote cannot talk to the simulator, so its own parser checks the command that it would get."""
+    """mpremote cannot talk to the simulator, so its own parser checks the command."""
     from mpremote.main import argparse_filesystem
 
     copied = {}

@@ -23,7 +23,8 @@ NSRR = """<?xml version="1.0" encoding="UTF-8"?><PSGAnnotation><ScoredEvents>
         ]
     )
 )
-PROFUSION = "<CMPStudyConfig><EpochLength>30</EpochLength><SleepStages>{}</SleepStages></CMPStudyConfig>".format(
+PROFUSION = """<CMPStudyConfig><EpochLength>30</EpochLength>
+<SleepStages>{}</SleepStages></CMPStudyConfig>""".format(
     "".join(f"<SleepStage>{code}</SleepStage>" for code in (0, 0, 1, 2, 3, 5))
 )
 REMLOGIC = """RemLogic Event Export
@@ -53,7 +54,8 @@ FILES = {
     "changes": "onset_s,stage\n0,W\n60,N2\n120,N3\n150,REM\n",
     "20 s epochs": "start,duration,stage\n"
     + "".join(f"{20 * i},20,{s}\n" for i, s in enumerate("WWW2223RR")),
-    "clock without seconds": "Epoch,Time,Stage\n1,23:59,W\n2,23:59,W\n3,00:00,N1\n4,00:00,N2\n5,00:01,N3\n6,00:01,R\n",
+    "clock without seconds": "Epoch,Time,Stage\n1,23:59,W\n2,23:59,W\n"
+    "3,00:00,N1\n4,00:00,N2\n5,00:01,N3\n6,00:01,R\n",
 }
 
 

@@ -104,8 +104,8 @@ def stages_of(labels: list[str], options: ReadOptions, path: Path) -> list[Stage
         spelt |= {label: codes[code] for label, code in numbers.items()}
     elif numbers and not lettered:
         raise InputError(
-            f"{path} gives stages as numbers ({', '.join(map(str, sorted(set(numbers.values()))[:9]))}"
-            "), whose meaning differs between labs; give --stage-codes aasm (4 is REM), "
+            f"{path} gives stages as numbers, {sorted(set(numbers.values()))[:9]}, "
+            "whose meaning differs between labs; give --stage-codes aasm (4 is REM), "
             "--stage-codes rk (5 is REM), or a list like --stage-codes 0=W,1=N1,2=N2,3=N3,5=R"
         )
     return [spelt[label] for label in labels]

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -61,7 +62,7 @@ def in_epochs(spans: Sequence[Span], start: datetime | None, path: Path) -> Hypn
 def aligned(
     hypnogram: Hypnogram, start: datetime | None, n_epochs: int, offset_s: float | None = None
 ) -> Ints:
-    """Its stages on another night's epochs. `offset_s`, how much later it starts, beats the clocks."""
+    """Its stages on another night's epochs. `offset_s` is how much later it starts."""
     if offset_s is None:
         both = start and hypnogram.start
         offset_s = wall_clock.offset_s(start, hypnogram.start) if both else 0.0  # pyright: ignore
@@ -82,8 +83,7 @@ def _with_durations(spans: Sequence[Span]) -> list[Span]:
     spans = sorted(spans, key=lambda span: span.start_s)
     steps_s = np.round(np.diff([span.start_s for span in spans]))
     usual_s, count = Counter(steps_s.tolist()).most_common(1)[0] if len(steps_s) else (0, 0)
-    pairs = zip(spans, spans[1:], strict=False)
-    repeats = any(one.stage == other.stage for one, other in pairs)
+    repeats = any(one.stage == other.stage for one, other in pairwise(spans))
     listed = repeats and usual_s and count >= 0.9 * len(steps_s)
     lengths_s = [usual_s] * len(spans) if listed else [*steps_s, EPOCH_S]
     return [
