@@ -1,6 +1,9 @@
 """R peaks and staging beside SleepECG. Its stagers need the `peer` extra."""
 
+import io
 import os
+import warnings
+from contextlib import redirect_stdout
 from functools import partial
 from typing import Any
 
@@ -9,10 +12,12 @@ import sleepecg
 
 from benchmarks import detection, staging
 from benchmarks.accuracy import robustness
+from benchmarks.data import DATA
 from benchmarks.tables import hold_to, show
 from benchmarks.timing import best_s
 from somnolog import Recording, Stage
 from somnolog.arrays import Ints
+from somnolog.readers.physionet import Header
 from somnolog.recording import Channel
 from somnolog.signals.heartbeats import detect_beats
 
@@ -34,13 +39,17 @@ def r_peaks() -> dict[str, object]:
 
 def their_stages(classifier: Any, recording: Recording) -> Ints:
     assert recording.beats and recording.start
+    age, *_ = Header.read(DATA / "slpdb" / f"{recording.name}.hea").comments.split()[1:]
+    subject = sleepecg.SubjectData(sleepecg.Gender.MALE, int(age) if age.isdigit() else 45)
     record = sleepecg.SleepRecord(
+        subject_data=subject,
         sleep_stages=np.zeros(recording.n_epochs, int),
         sleep_stage_duration=30,
         recording_start_time=recording.start.time(),
         heartbeat_times=recording.beats.time_s,
     )
-    return _THEIR_STAGES[sleepecg.stage(classifier, record, return_mode="int")]
+    with warnings.catch_warnings(action="ignore"), redirect_stdout(io.StringIO()):
+        return _THEIR_STAGES[sleepecg.stage(classifier, record, return_mode="int")]
 
 
 def stagers() -> dict[str, object]:

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -143,10 +144,14 @@ def _find_header(rows: list[list[str]], commented: list[bool]) -> tuple[list[str
     at = known[0]
     while at + 1 in known and len(rows[at]) == 1:  # a title that happens to name a column
         at += 1
-    units = rows[at + 1] if at + 1 in fitting and at + 2 not in fitting else []
-    if units and not any(unit.lower() in _MISSING[1:] or "." in unit[-4:-2] for unit in units):
-        return [f"{name} ({unit})" for name, unit in zip(rows[at], units, strict=False)], at + 2
+    if wordy[at + 1 : at + 3] == [True, False] and _are_units(rows[at + 1]):
+        units = zip_longest(rows[at], rows[at + 1][: len(rows[at])], fillvalue="")
+        return [n if not u or names.split_unit(n)[1] else f"{n} ({u})" for n, u in units], at + 2
     return rows[at], at + 1
+
+
+def _are_units(cells: list[str]) -> bool:
+    return all(len(cell) < 16 and cell.lower() not in _MISSING[1:7] for cell in cells)
 
 
 def _is_heading(cell: str) -> bool:

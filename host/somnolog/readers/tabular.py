@@ -29,6 +29,11 @@ def read_tabular(path: Path, options: ReadOptions) -> Recording:
     if not table.has_header and not options.channels:
         options = replace(options, channels=_guess_columns(table, options))
     roles = names.candidates(table.labels, options, path)
+    for role in ("rr", "hr", "activity"):
+        if role in roles and table.cells[roles[role][0]].isna().all():
+            if role != "rr" and len(roles) <= 2:
+                raise InputError(f"{path}: the column {table.labels[roles[role][0]]!r} is empty")
+            del roles[role]
     time = min(roles.get("time", ()), key=lambda c: _time_rank(table, c), default=None)
     axis = None if time is None else time_axis(table, time, options)
     if any(channel in roles for channel in Channel):

@@ -1,7 +1,7 @@
 """A table's time axis, from numbers in any unit or from clock times."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from somnolog.readers.options import SECONDS_PER, ReadOptions
 from somnolog.readers.table import Table
 
 _UNIX_S = (6e8, 4e9)  # the years 1989 to 2096
+_SERIAL_DAYS, _SERIAL_ZERO = (32_000, 72_000), datetime(1899, 12, 30)  # a spreadsheet's dates
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,9 @@ def time_axis(table: Table, column: int, options: ReadOptions) -> TimeAxis:
         raise InputError(f"{table.path}: the column {table.labels[column]!r} holds no times")
     scale = SECONDS_PER.get(options.time_unit or names.split_unit(table.labels[column])[1])
     first = float(np.nanmin(values))
+    if not scale and _SERIAL_DAYS[0] < first < np.nanmax(values) < min(first + 14, _SERIAL_DAYS[1]):
+        start = _SERIAL_ZERO + timedelta(seconds=round(first * 86400))
+        return TimeAxis(np.round((values - first) * 86400, 3), start)
     for unit_s in (scale,) if scale else (1.0, 1e-3, 1e-6, 1e-9):
         if _UNIX_S[0] < first * unit_s < _UNIX_S[1]:
             return TimeAxis((values - first) * unit_s, datetime.fromtimestamp(first * unit_s, UTC))

@@ -33,6 +33,7 @@ AS_SAVED = {
     "spaces": lambda t: t.replace(",", " , ").encode(),
     "empty rows": lambda t: ("\n\n" + t.replace("\n", "\n\n,\n", 9) + ",,\n").encode(),
     "padded title": lambda t: ("Export 2026,,\nDevice: 12,,\n,,\n" + t).encode(),
+    "a row of units": lambda t: t.replace("\n", "\n(s),\n", 1).encode(),
     "comments": lambda t: ("# made by hand\n" + t + "# end\n").encode(),
     "trailing separators": lambda t: t.replace("\n", ",\n").encode(),
     "gzip": lambda t: gzip.compress(t.encode()),
@@ -102,6 +103,12 @@ def test_clock_times_in_any_spelling_across_midnight(read, spelling):
     assert night.start == moments[0] and night.heart_rate_bpm.time_s.tolist() == [0, 5, 12]
 
 
+def test_a_spreadsheets_serial_dates(read):
+    night = read("Time,HR\n46095.99861111,60\n46095.99866898,61\n")
+    assert night.start == datetime(2026, 3, 14, 23, 58)
+    assert night.heart_rate_bpm.time_s.tolist() == [0, 5]
+
+
 def test_a_date_that_could_be_either_way_round_names_the_option(read):
     text = "Date,Time,HR\n01/02/2026,22:00:00,60\n01/02/2026,22:00:05,60\n"
     assert "--date-order" in read(text).notices[0]
@@ -129,6 +136,7 @@ def test_a_stated_rate_and_an_overridden_channel(read):
         ("time_s\n1\n2\nthree\n4\n", "'three' in column 'time_s', data row 3"),
         ("time_s\n" + "\n".join(str(800 * i) for i in range(20)), "--time-unit"),
         ("time_s,hr_bpm\n0,60\n2000000,60\n", "limit for one recording is 14"),
+        ("time_s,hr_bpm\n0,\n5,\n", "'hr_bpm' is empty"),
         ("1,2,3\n4,5,6\n", "no header"),
         ("time,temperature\n" + "".join(f"{i},36\n" for i in range(20)), "--channel"),
         ("epoch,stage\n1,W\n2,N1\n", "is a hypnogram"),
