@@ -133,6 +133,7 @@ function drawTimeline(element, night, clock, openEpoch) {
       openEpoch(Math.floor((from + share * (to - from)) / EPOCH));
     }
   });
-  addEventListener("beforeprint", () => Plotly.relayout(element, { width: 700, height: layout.height }));
-  addEventListener("afterprint", () => Plotly.relayout(element, { width: null }));
+  const onScreen = layout.height;
+  addEventListener("beforeprint", () => Plotly.relayout(element, { width: 700, height: Math.min(onScreen, 780) }));
+  addEventListener("afterprint", () => Plotly.relayout(element, { width: null, height: onScreen }));
 }
