@@ -111,7 +111,7 @@ class Analysis:
             said.append(f"not staged: {self.staging.reason}")
         elif self.staging.missing_features and self.method.name != "default":
             said.append(f"staged without {', '.join(self.staging.missing_features)}")
-        if self.night.irregular.any() or self.night.paced.any():
+        if (self.night.irregular | self.night.paced).any() and not self.staging.reason:
             said.append("the heart rhythm is irregular or paced at times, and is not staged there")
         if quality.leds_look_exchanged(self.night):
             said.append("the ratio of red to infrared is implausible; try --swap-leds")

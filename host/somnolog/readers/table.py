@@ -24,6 +24,9 @@ _SAMPLE_LINES = 300
 _SMALL_CHARACTERS = 8 << 20  # up to here every cell is kept as text, and looked at closely
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "inf", "-inf")
 _VALUE = re.compile(r"\[?[-+\N{MINUS SIGN}]?[\d.,]*\d[\d.,:/ '\xa0TZeE+-]*( ?[apAP][mM])?\]?")
+_UNIT = re.compile(
+    r"|[mun]?[sv]|m?sec(onds?)?|min|m?g|m s ?2|bpm|a ?u|nu|adu|counts?|h+ mm ss.*|mmhg|l"
+)
 _HEADINGS = re.compile(r"\b(stage|epoch|event|onset|start|duration|recording|hypnogram)\b")
 
 
@@ -151,7 +154,7 @@ def _find_header(rows: list[list[str]], commented: list[bool]) -> tuple[list[str
 
 
 def _are_units(cells: list[str]) -> bool:
-    return all(len(cell) < 16 and cell.lower() not in _MISSING[1:7] for cell in cells)
+    return all(_UNIT.fullmatch(names.plain(cell)) for cell in cells)
 
 
 def _is_heading(cell: str) -> bool:

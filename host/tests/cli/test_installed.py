@@ -12,7 +12,9 @@ ROOT = Path(__file__).parents[3]
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_the_demo_runs_from_an_install(tmp_path, source):
+def test_the_demo_runs_from_an_install(tmp_path, unavailable, source):
+    if source == "git" and not (ROOT / ".git").exists():
+        unavailable("needs a git checkout")
     pip = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
     if source == "wheel":
         subprocess.run(

@@ -7,7 +7,7 @@ import edfio
 import numpy as np
 import pytest
 
-from somnolog import Model, Stage, read_scoring
+from somnolog import Model, Stage, find_nights, read_scoring
 from somnolog.simulation.synthetic import synthetic_night
 
 METHODS = ["default", "cardioresp-qda", "ecg-ppg-lda", "pulse-depth", "rules", "gmm-hmm"]
@@ -94,6 +94,13 @@ def test_one_subjects_own_model(somnolog, lab, tmp_path):
         "no subject 'z'"
         in somnolog("train", lab / "list.csv", "--subject", "z", "-o", tmp_path / "m.json").err
     )
+
+
+def test_a_manifests_first_row_is_not_taken_for_units(tmp_path):
+    write_column(
+        tmp_path / "m.csv", "recording,hypnogram,subject", ["a.csv,a.txt,s10", "b.csv,b.txt,2"]
+    )
+    assert [night.subject for night in find_nights([tmp_path / "m.csv"])] == ["s10", "2"]
 
 
 def test_no_scored_nights_and_no_eeg_are_told(somnolog, lab, tmp_path):
