@@ -41,7 +41,7 @@ models: .venv/.base
 	$(call train,default,sleep-accel slpdb)
 	$(call train,cardioresp-qda,slpdb)
 	$(call train,ecg-ppg-lda,slpdb)
-	$(call train,pulse-depth,slpdb)
+	$(call train,pulse-depth,sleep-accel slpdb)
 	$(call train,rules,slpdb,--option refit=on)
 	$(call train,gmm-hmm,slpdb)
 

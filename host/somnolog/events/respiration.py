@@ -1,6 +1,7 @@
 """Respiratory events in the breathing wave, and Cheyne-Stokes breathing among their runs."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,23 +49,34 @@ def breathing_runs(night: Night, from_rhythm: bool = False) -> list[Run]:
     return periodic_runs(events, np.array([[event.duration_s] for event in events]))
 
 
-def periodic_breathing(
-    night: Night, from_rhythm: bool = False, cycle_s: tuple[float, float] = CHEYNE_STOKES_CYCLE_S
-) -> list[Event]:
-    """Each run. It is Cheyne-Stokes if its depth is a sinusoid, with a steady cycle that long."""
-    found = []
-    for run in night.once(breathing_runs, from_rhythm):
-        span = Event(EventKind.PERIODIC_BREATHING, run.start_s, run.duration_s)
-        steady = cycle_s[0] <= run.cycle_s <= cycle_s[1] and run.cycle_spread_s <= _CYCLE_SPREAD_S
-        swings = _during(night.once(depth, from_rhythm), span)
-        if steady and _sinusoid_share(swings, run.cycle_s) >= _SINUSOID_SHARE:
-            span = replace(span, kind=EventKind.CHEYNE_STOKES)
-        found.append(replace(span, detail=f"a cycle of {run.cycle_s:.0f} s"))
+class Cycling(NamedTuple):
+    run: Run
+    waxes_and_wanes: bool  # its depth is a sinusoid, with a steady cycle
+
+    def event(self, cycle_s: tuple[float, float] = CHEYNE_STOKES_CYCLE_S) -> Event:
+        """Cheyne-Stokes breathing if it waxes and wanes with a cycle in that range."""
+        run = self.run
+        fits = self.waxes_and_wanes and cycle_s[0] <= run.cycle_s <= cycle_s[1]
+        kind = EventKind.CHEYNE_STOKES if fits else EventKind.PERIODIC_BREATHING
+        return Event(kind, run.start_s, run.duration_s, f"a cycle of {run.cycle_s:.0f} s")
+
+
+def cycling(night: Night) -> list[Cycling]:
+    relative, found = night.once(depth, False), []
+    for run in night.once(breathing_runs, False):
+        share = _sinusoid_share(_during(relative, run), run.cycle_s)
+        found.append(
+            Cycling(run, run.cycle_spread_s <= _CYCLE_SPREAD_S and share >= _SINUSOID_SHARE)
+        )
     return found
 
 
-def _during(by_second: Floats, event: Event) -> Floats:
-    return by_second[round(event.start_s) : round(event.end_s)]
+def periodic_breathing(night: Night) -> list[Event]:
+    return [each.event() for each in cycling(night)]
+
+
+def _during(by_second: Floats, span: Event | Run) -> Floats:
+    return by_second[round(span.start_s) : round(span.start_s + span.duration_s)]
 
 
 def _sinusoid_share(by_second: Floats, cycle_s: float) -> float:

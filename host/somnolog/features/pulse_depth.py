@@ -6,6 +6,8 @@ The interval is the pulse's or the ECG's, whichever is good. Each variable is sc
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from somnolog.arrays import Floats
 from somnolog.epochs import on_grid, windows
 from somnolog.features import beat_windows
@@ -27,15 +29,29 @@ _NAMES = ("mean", "dfa_alpha", *(f"{band}_peak" for band in _BANDS_HZ), "lf_over
 def _describe(source: Callable[[Night], Series | None], night: Night) -> Floats | None:
     series = source(night)
     if series is None or (beats := BeatWindows.of(series, night.n_epochs, _BEATS)) is None:
-        return None
-    even = on_grid(series.time_s, series.values, RATE_HZ, night.n_epochs, 12)
+        return _from_heart_rate(night) if source is beat_windows.rr else None
+    mean, *peaks = _mean_and_peaks(
+        on_grid(series.time_s, series.values, RATE_HZ, night.n_epochs, 12)
+    )
+    fluctuations = fluctuation.log_fluctuations(beats.values, _DFA_SCALES)
+    alpha = fluctuation.exponent(fluctuations, _DFA_SCALES)
+    return _scaled(beats.table([mean, alpha, *peaks, ratio(peaks[2], peaks[3])]))
+
+
+def _from_heart_rate(night: Night) -> Floats:
+    """Without single beats, only the slow variables can be had."""
+    mean, ulf, vlf, _, _ = _mean_and_peaks(night.rhythm.rr_s)
+    missing = np.full(night.n_epochs, np.nan)
+    return _scaled(np.stack([mean, missing, ulf, vlf, missing, missing, missing], axis=1))
+
+
+def _mean_and_peaks(even: Floats) -> list[Floats]:
     rows = windows(even, RATE_HZ, _WINDOW_S)
     spectra = Spectra.of(rows, RATE_HZ, least=0.3)
-    peaks = [spectra.peak(band)[1] for band in _BANDS_HZ.values()]
-    alpha = fluctuation.exponent(
-        fluctuation.log_fluctuations(beats.values, _DFA_SCALES), _DFA_SCALES
-    )
-    values = beats.table([row_mean(rows), alpha, *peaks, ratio(peaks[2], peaks[3])])
+    return [row_mean(rows), *(spectra.peak(band)[1] for band in _BANDS_HZ.values())]
+
+
+def _scaled(values: Floats) -> Floats:
     return ratio(values, row_mean(values.T))
 
 

@@ -59,7 +59,7 @@ class GmmHmm(SleepStateMethod):
             )
             stages = refinements.at_onset(stages, pauses, self.then_deep)
             stages = refinements.after_arousals(stages, arousals, complexity, self.then_deep)
-        return replace(hypnogram, stages=stages), prepared.other.events
+        return replace(hypnogram, stages=stages), self.events(prepared)
 
     def _evidence(self, emissions: Sequence[Mixture], x: Floats) -> Floats:
         return self.evidence_power * np.stack(

@@ -40,9 +40,13 @@ class PulseDepth(TabledMethod):
         return replace(super().prepare(night), other=DefaultStager().prepare(night))
 
     def fit(self, examples: Examples) -> Model:
-        names = self.required(examples, [name for group in self.groups for name in group.names])
-        x = np.vstack([_lagged(e.prepared.select(names)) for e in examples])
-        stages = np.concatenate([self.labels(example) for example in examples])
+        """The filter learns from the nights with single beats, if there are any."""
+        finest = [
+            e for e in examples if "depth_interval_hf_peak" in e.prepared.table.available
+        ] or examples
+        names = self.required(finest, [name for group in self.groups for name in group.names])
+        x = np.vstack([_lagged(e.prepared.select(names)) for e in finest])
+        stages = np.concatenate([self.labels(example) for example in finest])
         nrem = np.isin(stages, (Stage.LIGHT, Stage.DEEP))
         x, deep = x[nrem], stages[nrem] == Stage.DEEP
         if deep.all():

@@ -15,6 +15,7 @@ from somnolog.staging.model import Model
 from somnolog.staging.sleep_states import SleepStateMethod
 from somnolog.staging.tabled import Examples, Tabled
 
+_LEAST_RUNS = 3
 _GRIDS = {
     "complexity": np.arange(0.3, 0.81, 0.05),
     "movement": (0.01, 0.1, 0.25, 0.5, 0.75),
@@ -49,6 +50,7 @@ class Rules(SleepStateMethod):
             for key in (*_GRIDS, *_GRIDS):
                 best = max((replace(best, **{key: float(v)}) for v in _GRIDS[key]), key=merit)
         thresholds = {key: getattr(best, key) for key in _GRIDS}
+        thresholds |= _cheyne_stokes_range(examples) if self.refit else {}
         return replace(model, parameters={"complexity": models, "thresholds": thresholds})
 
     def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
@@ -59,7 +61,7 @@ class Rules(SleepStateMethod):
         stages, anomalous = rules.tree(*self._inputs(prepared, model))
         usable = prepared.coverage.usable
         events = events_where(anomalous & usable, 1 / EPOCH_S, EventKind.ANOMALOUS)
-        return Hypnogram(np.where(usable, stages, Stage.UNSCORED)), prepared.other.events + events
+        return Hypnogram(np.where(usable, stages, Stage.UNSCORED)), rules.events(prepared) + events
 
     def tree(
         self, complex_share: Floats, moved_share: Floats, coupling_ms2: Floats, lf_over_hf: Floats
@@ -88,6 +90,16 @@ class Rules(SleepStateMethod):
             prepared.select(["log_respiratory_coupling", "log_lf_over_hf"]).T
         )
         return complex_share, nine["movement_share"], coupling, balance
+
+
+def _cheyne_stokes_range(examples: Examples) -> dict[str, float]:
+    """No stage depends on it, so it is set to the cycles that wax and wane in these nights."""
+    runs = (each for example in examples for each in example.prepared.other.cycling)
+    cycles_s = [each.run.cycle_s for each in runs if each.waxes_and_wanes]
+    if len(cycles_s) < _LEAST_RUNS:
+        return {}
+    low_s, high_s = np.percentile(cycles_s, (5, 95)).tolist()
+    return {"cheyne_stokes_from_s": low_s - 2, "cheyne_stokes_to_s": high_s + 2}
 
 
 METHOD = Rules

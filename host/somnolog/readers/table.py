@@ -24,9 +24,7 @@ _SAMPLE_LINES = 300
 _SMALL_CHARACTERS = 8 << 20  # up to here every cell is kept as text, and looked at closely
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "inf", "-inf")
 _VALUE = re.compile(r"\[?[-+\N{MINUS SIGN}]?[\d.,]*\d[\d.,:/ '\xa0TZeE+-]*( ?[apAP][mM])?\]?")
-_UNIT = re.compile(
-    r"|[mun]?[sv]|m?sec(onds?)?|min|m?g|m s ?2|bpm|a ?u|nu|adu|counts?|h+ mm ss.*|mmhg|l"
-)
+_UNIT = re.compile(r"|[mun]?[sv]|m?sec(onds?)?|min|m?g|m s ?2|bpm|a ?u|nu|counts?|h+ mm ss.*|mmhg")
 _HEADINGS = re.compile(r"\b(stage|epoch|event|onset|start|duration|recording|hypnogram)\b")
 
 

@@ -45,6 +45,7 @@ _LEAST_NIGHTS = 5  # for a population to get a model of its own
 class Context:
     apnoea_weight: float
     events: list[Event]
+    cycling: list[respiration.Cycling]
 
 
 @dataclass(frozen=True)
@@ -59,15 +60,13 @@ class SleepStateMethod(TabledMethod):
     cheyne_stokes_to_s: float = respiration.CHEYNE_STOKES_CYCLE_S[1]
 
     def prepare(self, night: Night) -> Tabled:
+        events = night.once(cardiac.transients) + night.once(respiration.respiratory_events, False)
+        context = Context(population.apnoea_weight(night), events, respiration.cycling(night))
+        return replace(super().prepare(night), other=context)
+
+    def events(self, prepared: Tabled) -> list[Event]:
         cycle_s = (self.cheyne_stokes_from_s, self.cheyne_stokes_to_s)
-        events = [
-            *night.once(cardiac.transients),
-            *night.once(respiration.respiratory_events, False),
-            *respiration.periodic_breathing(night, False, cycle_s),
-        ]
-        return replace(
-            super().prepare(night), other=Context(population.apnoea_weight(night), events)
-        )
+        return prepared.other.events + [each.event(cycle_s) for each in prepared.other.cycling]
 
     def fit_populations(
         self, examples: Examples

@@ -40,7 +40,7 @@ def test_a_waxing_and_waning_run(cycle_s, kind):
     (run,) = respiration.periodic_breathing(night)
     assert (run.kind, run.detail) == (kind, f"a cycle of {cycle_s} s")
     assert (run.start_s, run.end_s) == pytest.approx((900, 2700), abs=45)
-    assert respiration.periodic_breathing(night, False, (55, 95))[0].kind == "cheyne_stokes"
+    assert respiration.cycling(night)[0].event((55, 95)).kind == "cheyne_stokes"
 
 
 def test_abrupt_apnoeas_are_periodic_but_not_cheyne_stokes():

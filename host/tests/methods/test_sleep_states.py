@@ -1,0 +1,42 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from somnolog import get_method
+from somnolog.night import Night
+from somnolog.recording import Channel, Signal
+from somnolog.simulation.synthetic import synthetic_night
+from somnolog.staging.method import Example
+
+
+def example(method, recording, stages, events_per_hour=None):
+    return Example("night", "someone", method.prepare(Night(recording)), stages, events_per_hour)
+
+
+def test_each_population_gets_its_own_chain_and_a_new_patient_the_likelier(made_up, beats_only):
+    """The severe patients here are those whose breathing does not show in their hearts."""
+    method, rng = get_method("gmm-hmm"), np.random.default_rng(0)
+
+    def patient(seed, severe):
+        beats_s = synthetic_night(2, seed).beats_s
+        blurred_s = np.cumsum(np.diff(beats_s) + severe * rng.normal(0, 0.05, len(beats_s) - 1))
+        return example(method, beats_only(blurred_s, 7200), made_up.stages, 60.0 * severe)
+
+    model = method.fit([patient(0, False), patient(1, True)] * 5)
+    assert set(model.parameters["chains"]) == {"severe", "other"}
+    chosen = [method.features_of(patient(2, severe).prepared, model)[0] for severe in (False, True)]
+    assert chosen == ["other", "severe"]
+
+
+@pytest.mark.parametrize(
+    ("refit", "kind"), [("off", "periodic_breathing"), ("on", "cheyne_stokes")]
+)
+def test_refitting_learns_the_cheyne_stokes_cycle(made_up, beats_only, refit, kind):
+    time_s = np.arange(72_000) / 10
+    belt = (0.5 + 0.5 * np.cos(2 * np.pi * time_s / 60)) * np.sin(2 * np.pi * 0.25 * time_s)
+    night = replace(beats_only(made_up.beats_s, 7200), signals={Channel.EFFORT: Signal(belt, 10)})
+    method = get_method("rules", refit=refit)
+    taught = example(method, night, made_up.stages)
+    events = method.stage(taught.prepared, method.fit([taught] * 3)).events
+    assert [event.kind for event in events if event.detail == "a cycle of 60 s"] == [kind]
