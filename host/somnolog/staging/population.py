@@ -2,7 +2,7 @@
 
 Repeated apnoeas make the heart rate swing in cycles (Guilleminault et al. 1984). The two measures
 here ask how periodic and how unbroken the slow swings are. Neither depends on their size, which a
-watch's smoothing would change, so the answer is the same from beats and from plain heart rate.
+watch's smoothing would change, so the answer is much the same from beats and from heart rate.
 """
 
 import functools
@@ -28,8 +28,8 @@ def measure(night: Night) -> Floats:
     """The values of `MEASURES`. NaN for a night with no usable five minutes."""
     series = night.once(heart_rate.log_rr)
     wide, cyclic = (
-        windows(heart_rate.in_band(series, *band), heart_rate.RATE_HZ, _WINDOW_S)
-        for band in ((0.005, 0.06), heart_rate.CYCLIC_BAND_HZ)
+        windows(heart_rate.in_band(series, *band, order=4), heart_rate.RATE_HZ, _WINDOW_S)
+        for band in ((0.005, 0.045), heart_rate.CYCLIC_BAND_HZ)
     )
     squares = cyclic * cyclic
     kurtosis = ratio(row_mean(squares * squares, 0.7), row_mean(squares) ** 2)
