@@ -17,7 +17,7 @@ demo: .venv/.base
 	@$(BIN)/somnolog demo -o demo
 
 test: .venv/.test
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
@@ -53,18 +53,18 @@ $(BIN)/python:
 	@touch $@
 
 .venv/.test: pyproject.toml | $(BIN)/python
-	$(INSTALL) -e '.[test]'
+	$(INSTALL) --no-compile -e '.[test]'
 	@touch $@
 
 .venv/.bench: .venv/.test
-	$(INSTALL) -e '.[bench]'
+	$(INSTALL) --no-compile -e '.[bench]'
 	@touch $@
 
 .venv/.peer: .venv/.bench
-	$(INSTALL) -e '.[peer]'
+	$(INSTALL) --no-compile -e '.[peer]'
 	@touch $@
 
 .venv/.lint: .venv/.bench
-	$(INSTALL) -e '.[lint]'
+	$(INSTALL) --no-compile -e '.[lint]'
 	$(INSTALL) --upgrade --target .venv/stubs micropython-rp2-rpi-pico-stubs==1.29.0.post1
 	@touch $@
