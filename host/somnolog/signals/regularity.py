@@ -50,7 +50,16 @@ def paced(rhythm: Rhythm) -> Mask:
     reach = _PACED_WINDOW_S // EPOCH_S // 2
     for start, stop in zip(*runs(found), strict=True):
         found[start:stop] = stop - start >= min(reach, rhythm.n_epochs)
-    return (moving_max(found.astype(float), reach // 2) > 0) & np.isfinite(level)
+    found = (moving_max(found.astype(float), reach // 2) > 0) & np.isfinite(level)
+    return found | _frozen(rhythm)
+
+
+def _frozen(rhythm: Rhythm) -> Mask:
+    """Plain heart rate that does not change at all for 20 minutes, such as a stuck watch gives."""
+    same = np.ptp(rhythm.rr_s.reshape(rhythm.n_epochs, -1), axis=1) == 0
+    for start, stop in zip(*runs(same), strict=True):
+        same[start:stop] = (stop - start) * EPOCH_S >= 2 * _PACED_WINDOW_S
+    return same
 
 
 def _holds(levels: Floats) -> Mask:

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks import staging
 from somnolog import Settings, Stage, analyze, read_recording
-from somnolog.recording import Beats, EventKind, Series
+from somnolog.recording import Beats, EventKind, Recording, Series
 from somnolog.simulation.synthetic import APNOEA, synthetic_night
 
 
@@ -49,6 +49,12 @@ def test_a_motion_sensor_that_never_moves_is_not_taken_for_sleep(night):
         analyze(replace(night, activity=each)).hypnogram.stages for each in (still, None)
     )
     assert (with_it == without).all()
+
+
+def test_a_watch_that_repeats_one_reading_is_not_taken_for_sleep():
+    time_s = np.arange(0, 7200, 5.0)
+    stuck = Recording("a", 7200, heart_rate_bpm=Series(time_s, np.full(len(time_s), 60.0)))
+    assert "fixed" in analyze(stuck).staging.reason
 
 
 def test_the_technician_can_choose_the_population(night):
