@@ -34,7 +34,7 @@ class Board:
         self.watchdog = WDT(timeout=_WATCHDOG_MS)
 
     def battery_mv(self) -> int:
-        return self._battery.read_u16() * 9900 >> 16
+        return (self._battery.read_u16() * 9900) >> 16
 
     def serial_ready(self, timeout_ms: int) -> bool:
         for _ in self._poller.ipoll(timeout_ms):

@@ -44,7 +44,7 @@ class Trace:
         elif not -count * step < position < self._length:
             position = max(0, min(position, self._length - 65536))
             step = 0
-        position += _PADDING - len(converter.taps) // 2 << 16
+        position += (_PADDING - len(converter.taps) // 2) << 16
         if not 0 <= (position >> 16) - self._first < _WINDOW - 2 * _PADDING:
             self._first = position >> 16
             self._file.seek(4 * self.channels * self._first)
@@ -132,8 +132,8 @@ def _convert(
                 early += weight[tap] * (x[at] - _BIAS)
                 at += lanes
                 late += weight[tap] * (x[at] - _BIAS)
-            value = early + ((late - early) * (position & 0xFFFF) >> 16) >> 16
-            value = (value * limits[2 + lane] + 32768 >> 16) + limits[0]
+            value = (early + (((late - early) * (position & 0xFFFF)) >> 16)) >> 16
+            value = ((value * limits[2 + lane] + 32768) >> 16) + limits[0]
             if value < 0:
                 value = 0
             if value > limits[1]:

@@ -83,7 +83,7 @@ class Pico:
         self._timeline.watchdog_deadline = self._timeline.now + self._watchdog_us
 
     def __setitem__(self, address: int, value: int) -> None:
-        if address == 0x40058000 + 0x3000 and value >> 30 & 1:  # clears the watchdog's enable bit
+        if address == 0x40058000 + 0x3000 and (value >> 30) & 1:  # clears the watchdog's enable bit
             self._timeline.watchdog_deadline = NEVER
 
     def reset(self) -> None:

@@ -81,4 +81,4 @@ def _unpack(fifo, count: int, samples):
     data = ptr8(fifo)
     out = ptr32(samples)
     for i in range(count):
-        out[i] = (data[2 * i + 1] << 2 | data[2 * i] >> 6) ^ 512
+        out[i] = ((data[2 * i + 1] << 2) | (data[2 * i] >> 6)) ^ 512

@@ -47,7 +47,7 @@ class MAX30003:
         self._spi = spi
         self._select = select
         self._access = bytearray(4)
-        self._burst_request = bytes((_FIFO_BURST << 1 | 1,)) + bytes(3 * _WORDS)
+        self._burst_request = bytes(((_FIFO_BURST << 1) | 1,)) + bytes(3 * _WORDS)
         self._burst = bytearray(len(self._burst_request))
         self._synchronised = False
 
@@ -91,7 +91,7 @@ class MAX30003:
             raise OSError(ENODEV)
 
     def _read(self, register: int) -> int:
-        return self._exchange(register << 1 | 1, 0)
+        return self._exchange((register << 1) | 1, 0)
 
     def _write(self, register: int, value: int) -> None:
         self._exchange(register << 1, value)
@@ -100,12 +100,12 @@ class MAX30003:
         access = self._access
         access[0] = command
         access[1] = value >> 16
-        access[2] = value >> 8 & 0xFF
+        access[2] = (value >> 8) & 0xFF
         access[3] = value & 0xFF
         self._select(0)
         self._spi.write_readinto(access, access)
         self._select(1)
-        return access[1] << 16 | access[2] << 8 | access[3]
+        return (access[1] << 16) | (access[2] << 8) | access[3]
 
 
 @micropython.viper
@@ -117,9 +117,9 @@ def _unpack(burst, samples) -> int:
     flags = 0
     at = 1
     while at < 3 * _WORDS:
-        tag = data[at + 2] >> 3 & 7
+        tag = (data[at + 2] >> 3) & 7
         if tag < 4:
-            sample = (data[at] << 10 | data[at + 1] << 2 | data[at + 2] >> 6) ^ _ZERO
+            sample = ((data[at] << 10) | (data[at + 1] << 2) | (data[at + 2] >> 6)) ^ _ZERO
             if tag & 1 or sample > _ZERO + _LINEAR or sample < _ZERO - _LINEAR:
                 flags |= _SATURATED
             out[count] = sample

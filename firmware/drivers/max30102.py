@@ -97,4 +97,4 @@ def _unpack(fifo, count: int, swap: int, samples):
     out = ptr32(samples)
     for i in range(count):
         at = 3 * i
-        out[i ^ swap] = (data[at] & 3) << 16 | data[at + 1] << 8 | data[at + 2]
+        out[i ^ swap] = ((data[at] & 3) << 16) | (data[at + 1] << 8) | data[at + 2]

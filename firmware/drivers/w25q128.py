@@ -41,7 +41,7 @@ class W25Q128:
             return 0
         identity = bytearray(3)
         self._command(_JEDEC_ID, identity)
-        return 1 << identity[2] - 8 if identity[0] == 0xEF and 17 <= identity[2] <= 24 else 0
+        return 1 << (identity[2] - 8) if identity[0] == 0xEF and 17 <= identity[2] <= 24 else 0
 
     def busy(self) -> bool:
         self._command(_READ_STATUS, self._short)

@@ -45,7 +45,7 @@ def _largest(samples, first: int, stop: int, sections, filters) -> int:
             total -= k[3 * section + 2] * (state[at + 3] - _BIAS)
             state[at + 1] = state[at]
             state[at] = x
-            x = (total + 2048 >> 12) + _BIAS
+            x = ((total + 2048) >> 12) + _BIAS
             state[at + 3] = state[at + 2]
             state[at + 2] = x
         x -= _BIAS

@@ -55,12 +55,12 @@ class Detector:
     def _offer(self, newest: int, age: int, height: int) -> None:
         position = self._history.head - 1 - age
         if self._plausible(position):
-            time = newest - (age * self._period >> 12)
+            time = newest - ((age * self._period) >> 12)
             self._picker.offer(time, height, self._peaks[_FLOOR], position)
 
     def _shifted(self, time: int, offset_64ths: int) -> int:
         """The time of a point that lies so far along the history, less the smoothing's delay."""
-        return time + ((offset_64ths - DELAY_64THS) * (self._period >> 6) >> 12)
+        return time + (((offset_64ths - DELAY_64THS) * (self._period >> 6)) >> 12)
 
     def _interval_samples(self) -> int:
         return (self._picker.interval << 12) // self._period

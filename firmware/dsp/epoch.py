@@ -65,7 +65,7 @@ class EpochFeatures:
         self._last_beat = -1
 
     def add_beat(self, time: int) -> None:
-        rr_ms = time - self._last_beat + 8 >> 4 if self._last_beat >= 0 else 0
+        rr_ms = (time - self._last_beat + 8) >> 4 if self._last_beat >= 0 else 0
         self._beats.add(time, rr_ms if MIN_RR_MS <= rr_ms <= MAX_RR_MS else 0)
         self._last_beat = time
 
@@ -85,7 +85,7 @@ class EpochFeatures:
 
     def flag(self, time: int, sensor: int, cause: int) -> None:
         if time >= self.end - EPOCH_TICKS:
-            self._totals[self._slot(time) + _FLAGS + sensor] |= 1 << cause - 1
+            self._totals[self._slot(time) + _FLAGS + sensor] |= 1 << (cause - 1)
 
     def close(self, block: bytearray, offset: int, battery_mv: int) -> None:
         """Write the oldest open epoch's record, and open another."""

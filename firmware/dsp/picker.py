@@ -76,7 +76,7 @@ class Picker:
                 self._learn(time, height)
                 self._on_pick(time, self._positions[slot])
             else:
-                self._clutter += min(height, self._level) - self._clutter >> 3
+                self._clutter += (min(height, self._level) - self._clutter) >> 3
 
     def _is_beat(self, time: int, height: int, floor: int) -> bool:
         tuning = self._tuning
@@ -119,7 +119,7 @@ class Picker:
     def _learn(self, time: int, height: int) -> None:
         since = time - self._last_time
         if since <= _LOST_AFTER:
-            self.interval += min(since, self.interval * 3 >> 1) - self.interval >> 4
+            self.interval += (min(since, (self.interval * 3) >> 1) - self.interval) >> 4
         self._level += (min(height, self._level * 9 // 5) - self._level) // 7
         self._clutter -= self._clutter >> 5
         self._last_time = time

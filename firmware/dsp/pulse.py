@@ -80,7 +80,7 @@ class PulseDetector(Detector):
 
     def _sharp_fall(self, position: int) -> int:
         """With the smoothing's blur taken out, which would pull a lopsided pulse's time aside."""
-        return 6 * self._fall(position) - self._fall(position - 3) - self._fall(position + 3) >> 3
+        return (6 * self._fall(position) - self._fall(position - 3) - self._fall(position + 3)) >> 3
 
     def _fall(self, position: int) -> int:
         return self._history.at(position - _LAG) - self._history.at(position)

@@ -50,7 +50,7 @@ class _Polarity:
         self._lean = 0  # the mean of the upward less the downward size
 
     def choose(self, up: int, down: int) -> int:
-        self._lean += up - down - self._lean >> 3
+        self._lean += (up - down - self._lean) >> 3
         if self._lean >= 0:
             return 1 if 2 * up >= down else -1
         return -1 if 2 * down >= up else 1
@@ -112,7 +112,7 @@ class QrsDetector(Detector):
 
     def _t_wave(self, peak: int, baseline: int) -> int:
         history = self._history
-        count = min(_T_UNTIL, self._interval_samples() * 5 >> 3, history.after(peak)) - _T_FROM
+        count = min(_T_UNTIL, (self._interval_samples() * 5) >> 3, history.after(peak)) - _T_FROM
         up = history.at(history.extreme(peak + _T_FROM, count, 1)) - baseline
         down = history.at(history.extreme(peak + _T_FROM, count, -1)) - baseline
         return up if self._t_polarity.choose(up, -down) > 0 else down

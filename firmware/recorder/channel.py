@@ -69,7 +69,7 @@ class Channel:
             self._deadline = now + _STARVED_AFTER
             self._newest = newest = pace.newest - self._delay
             self.waveform.extend(self._sensor.samples, count, newest, pace.period)
-            self._process(count, newest - ((count - 1) * pace.period >> 12))
+            self._process(count, newest - (((count - 1) * pace.period) >> 12))
         elif count:
             self._interrupt(LOSS_OVERFLOW)
             self._deadline = now + _STARVED_AFTER

@@ -79,7 +79,7 @@ class Journal:
         self._records.flush()
 
     def _log_loss(self, sensor: int, until: int) -> None:
-        duration_ms = min(until - self._since[sensor] >> 4, 65535)
+        duration_ms = min((until - self._since[sensor]) >> 4, 65535)
         if duration_ms > 0:
             cause = self.causes[sensor]
             at = self._records.add(f.RECORD_LOSS, until, f.LOSS_BYTES)

@@ -47,7 +47,7 @@ class PpgChannel(HeartChannel):
         self._stepped = red != chip.red_drive or ir != chip.ir_drive
         if self._stepped:
             chip.drive(red, ir)
-            self._journal.note(self._newest, NOTE_LED_CURRENT, red << 8 | ir)
+            self._journal.note(self._newest, NOTE_LED_CURRENT, (red << 8) | ir)
         return self._stepped
 
     def _on_pulse(self, time: int, red_ac: int, red_dc: int, ir_ac: int, ir_dc: int) -> None:

@@ -17,7 +17,7 @@ def _crc_table() -> "array[int]":
     table = array("H")
     for entry in range(256):
         for _ in range(8):
-            entry = entry >> 1 ^ (0xEDB88320 if entry & 1 else 0)
+            entry = (entry >> 1) ^ (0xEDB88320 if entry & 1 else 0)
         table.append(entry & 0xFFFF)
         table.append(entry >> 16)
     return table
@@ -63,9 +63,9 @@ def _append_crc(block, crc_table):
     high = 0xFFFF
     for i in range(_BYTES - 4):
         entry = ((low ^ data[i]) & 0xFF) << 1
-        low = (low >> 8 | (high & 0xFF) << 8) ^ table[entry]
-        high = high >> 8 ^ table[entry + 1]
+        low = ((low >> 8) | ((high & 0xFF) << 8)) ^ table[entry]
+        high = (high >> 8) ^ table[entry + 1]
     data[_BYTES - 4] = low & 0xFF ^ 0xFF
-    data[_BYTES - 3] = low >> 8 ^ 0xFF
+    data[_BYTES - 3] = (low >> 8) ^ 0xFF
     data[_BYTES - 2] = high & 0xFF ^ 0xFF
-    data[_BYTES - 1] = high >> 8 ^ 0xFF
+    data[_BYTES - 1] = (high >> 8) ^ 0xFF

@@ -13,7 +13,7 @@ from storage.writer import LogWriter
 
 _LEAD = 8 * TICKS_PER_S  # records come out of order, by less than this
 _LONGEST_WAIT = 15 * TICKS_PER_S  # bounds what a power cut can take
-_LARGEST_OFFSET = (1 << 8 * RECORD_HEAD_BYTES - KIND_BITS) - 1
+_LARGEST_OFFSET = (1 << (8 * RECORD_HEAD_BYTES - KIND_BITS)) - 1
 
 
 class RecordStream:
@@ -31,10 +31,10 @@ class RecordStream:
             self.flush()
         if not self._count:
             self._time = time - _LEAD
-        head = time - self._time << KIND_BITS | kind
+        head = ((time - self._time) << KIND_BITS) | kind
         at = self._used
         self.block[at] = head & 0xFF
-        self.block[at + 1] = head >> 8 & 0xFF
+        self.block[at + 1] = (head >> 8) & 0xFF
         self.block[at + 2] = head >> 16
         self._used = at + RECORD_HEAD_BYTES + size
         self._count += 1

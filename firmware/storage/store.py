@@ -78,7 +78,9 @@ class Store:
         self._save()
 
     def is_pulled(self, recording: int) -> bool:
-        return all(self.settings.pulled[e >> 3] >> (e & 7) & 1 for e in self.extents_of(recording))
+        return all(
+            (self.settings.pulled[e >> 3] >> (e & 7)) & 1 for e in self.extents_of(recording)
+        )
 
     def erase_some(self, recording: int) -> int:
         """Erase the recording's first extent, and return how many it still has."""

@@ -51,7 +51,7 @@ class WaveformStream:
         done = 0
         while done < count:
             if not state[_FRAMES]:
-                self._open(newest - ((count - 1 - done) * period >> 12))
+                self._open(newest - (((count - 1 - done) * period) >> 12))
             done = _encode(samples, done, count, state, self._block)
             if done < count or newest - self._time > _LONGEST_WAIT:
                 self._submit()
@@ -92,11 +92,11 @@ def _encode(samples, frame: int, stop: int, coder, block) -> int:
             lane = _LANES + 3 * channel
             sample = source[frame * state[_CHANNELS] + channel]
             last = state[lane]
-            code = sample - last - (state[_SLOPE_WEIGHT] * (last - state[lane + 1]) >> 2) << 1
+            code = (sample - last - ((state[_SLOPE_WEIGHT] * (last - state[lane + 1])) >> 2)) << 1
             if code < 0:
                 code = -1 - code
             size = 0
-            while state[lane + 2] >> 3 + size:
+            while state[lane + 2] >> (3 + size):
                 size += 1
             ones = code >> size
             if ones < _LONGEST_RUN:

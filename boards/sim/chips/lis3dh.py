@@ -39,7 +39,9 @@ class LIS3DH:
         self._catch_up()
         converter = self._converter
         waiting = converter.waiting
-        self._registers[_FIFO_SRC] = (waiting == DEPTH) << 6 | (not waiting) << 5 | min(31, waiting)
+        self._registers[_FIFO_SRC] = (
+            ((waiting == DEPTH) << 6) | ((not waiting) << 5) | min(31, waiting)
+        )
         if register == _OUTPUT | 0x80:
             count = len(out) // 6
             _pack(converter.fifo, converter.oldest, count, self._unused_bits, out)
@@ -63,7 +65,7 @@ class LIS3DH:
         self._unused_bits = 4 if fourth & 8 else 8 if first & 8 else 6
         converter.taps = converter.trace.low_pass(max(rate_hz, 10) / (9 if fourth & 8 else 2))
         for axis in range(3):
-            converter.scale[2 + axis] = 65536 // _MG_PER_STEP[fourth >> 4 & 3]
+            converter.scale[2 + axis] = 65536 // _MG_PER_STEP[(fourth >> 4) & 3]
 
     def _catch_up(self) -> None:
         mode = self._registers[_FIFO_CTRL] >> 6 if self._registers[_CTRL_REG5] & 0x40 else 0
@@ -79,7 +81,7 @@ def _pack(fifo, slot: int, count: int, unused_bits: int, out):
     at = 0
     for frame in range(count):
         for axis in range(3):
-            value = x[3 * (slot + frame & _RING) + axis] >> unused_bits << unused_bits ^ 0x8000
+            value = ((x[3 * (slot + frame & _RING) + axis] >> unused_bits) << unused_bits) ^ 0x8000
             data[at] = value & 0xFF
             data[at + 1] = value >> 8
             at += 2

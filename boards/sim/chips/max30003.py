@@ -64,14 +64,14 @@ class MAX30003:
             byte = sent[i] if sent else 0
             if not self._at:
                 self._begin(byte)
-            elif self._command == _FIFO_BURST << 1 | 1 and received is not None:
+            elif self._command == (_FIFO_BURST << 1) | 1 and received is not None:
                 self._pop(received, i, (size - i) // 3)
                 return
             elif self._at <= 3 and not self._command & 1:
-                self._word = self._word << 8 | byte
+                self._word = (self._word << 8) | byte
             if received is not None:
                 reading = self._command & 1 and 1 <= self._at <= 3
-                received[i] = self._word >> 8 * (3 - self._at) & 0xFF if reading else 0
+                received[i] = (self._word >> (8 * (3 - self._at))) & 0xFF if reading else 0
             self._at += 1
 
     def deselect(self) -> None:
@@ -86,7 +86,7 @@ class MAX30003:
 
     def _read(self, register: int) -> int:
         if register == _STATUS:
-            status = self._latched | self._conditions() | self._overflowed << 22
+            status = self._latched | self._conditions() | (self._overflowed << 22)
             self._latched = 0
             return status
         if register == _INFO:
@@ -109,7 +109,7 @@ class MAX30003:
             elif register == _SYNCH:
                 self._configure()
             return
-        if register == _CNFG_GEN and value >> 19 & 1 and not self._converter.period_ns:
+        if register == _CNFG_GEN and (value >> 19) & 1 and not self._converter.period_ns:
             self._locked_at = self._timeline.now + _PLL_LOCK_US
             self._latched |= 1 << 8
         self._registers[register] = value
@@ -118,19 +118,19 @@ class MAX30003:
     def _conditions(self) -> int:
         general = self._registers[_CNFG_GEN]
         now = self._timeline.now
-        watching = general >> 12 & 3 == 1 and general >> 8 & 7 != 0
+        watching = (general >> 12) & 3 == 1 and (general >> 8) & 7 != 0
         leads_off = watching and now - self._leads_off_at >= _LEAD_OFF_US
-        return (0x100008 if leads_off else 0) | (now < self._locked_at) << 8
+        return (0x100008 if leads_off else 0) | ((now < self._locked_at) << 8)
 
     def _configure(self) -> None:
         general, channel = self._registers[_CNFG_GEN], self._registers[_CNFG_ECG]
         converter = self._converter
-        rate_hz = _RATES_HZ[general >> 20 & 1][channel >> 22] if general >> 19 & 1 else 0
+        rate_hz = _RATES_HZ[(general >> 20) & 1][channel >> 22] if (general >> 19) & 1 else 0
         converter.run(rate_hz, self._timeline.now)
-        low_pass = channel >> 12 & 3
+        low_pass = (channel >> 12) & 3
         converter.taps = converter.trace.low_pass((250, 40, 100, 150)[low_pass])
         converter.delay_us = _DELAYS_US.get(rate_hz, (0, 0))[low_pass != 0]
-        self._high_pass[0] = 205_887 // rate_hz if rate_hz and channel >> 14 & 1 else 0  # 0.5 Hz
+        self._high_pass[0] = 205_887 // rate_hz if rate_hz and (channel >> 14) & 1 else 0  # 0.5 Hz
         self._high_pass[1] = 0
         self._set_input()
 
@@ -138,7 +138,7 @@ class MAX30003:
         scale = self._converter.scale
         connected = not self._registers[_CNFG_EMUX] & 0x300000
         adrift = connected and self._leads_off_at != NEVER  # the lead-off current rails the input
-        gain = 20 << (self._registers[_CNFG_ECG] >> 16 & 3)
+        gain = 20 << ((self._registers[_CNFG_ECG] >> 16) & 3)
         scale[0] = 2 * _ZERO if adrift else _ZERO
         scale[2] = (gain << 33) // 10_000_000 if connected and not adrift else 0
 
@@ -171,8 +171,8 @@ def _pack(fifo, slot: int, waiting: int, high_pass, out, at: int, words: int, ot
             if state[0] != 0 and sample > 0 and sample < 2 * _ZERO - 1:
                 if state[1] == 0:
                     state[1] = sample << 8
-                state[1] += ((sample << 8) - state[1]) * state[0] + 32768 >> 16
-                sample += _ZERO - (state[1] + 128 >> 8)
+                state[1] += (((sample << 8) - state[1]) * state[0] + 32768) >> 16
+                sample += _ZERO - ((state[1] + 128) >> 8)
                 if sample < 0:
                     sample = 0
                 if sample >= 2 * _ZERO:
@@ -181,6 +181,6 @@ def _pack(fifo, slot: int, waiting: int, high_pass, out, at: int, words: int, ot
             if i == waiting - 1:
                 word |= 2 << 3
         data[at] = word >> 16
-        data[at + 1] = word >> 8 & 0xFF
+        data[at + 1] = (word >> 8) & 0xFF
         data[at + 2] = word & 0xFF
         at += 3

@@ -86,7 +86,7 @@ class MAX30102:
     def _set_rate(self) -> None:
         registers = self._registers
         setting = registers[_CONVERTER]
-        rate_hz = min(_RATES_HZ[setting >> 2 & 7], _FASTEST_HZ[setting & 3])
+        rate_hz = min(_RATES_HZ[(setting >> 2) & 7], _FASTEST_HZ[setting & 3])
         rate_hz >>= min(5, registers[_FIFO_SETUP] >> 5)
         self._converter.run(rate_hz if registers[_MODE] == 3 else 0, self._timeline.now)
 
@@ -95,7 +95,7 @@ class MAX30102:
         scale[0] = 0 if self._finger else _NO_FINGER_COUNTS
         for led in range(2):
             drive = self._registers[_FIRST_LED + (led ^ self._swap)] if self._finger else 0
-            scale[2 + led] = (8192 * drive // 35) >> (self._registers[_CONVERTER] >> 5 & 3)
+            scale[2 + led] = (8192 * drive // 35) >> ((self._registers[_CONVERTER] >> 5) & 3)
 
     def _catch_up(self) -> None:
         overwrite = self._registers[_FIFO_SETUP] & 0x10 != 0
@@ -109,8 +109,8 @@ def _pack(fifo, slot: int, count: int, swap: int, unused_bits: int, out, at: int
     x = ptr32(fifo)
     data = ptr8(out)
     for i in range(2 * count):
-        value = x[2 * (slot + (i >> 1) & _RING) + (i & 1 ^ swap)] >> unused_bits << unused_bits
+        value = (x[2 * (slot + (i >> 1) & _RING) + (i & 1 ^ swap)] >> unused_bits) << unused_bits
         data[at] = value >> 16
-        data[at + 1] = value >> 8 & 0xFF
+        data[at + 1] = (value >> 8) & 0xFF
         data[at + 2] = value & 0xFF
         at += 3

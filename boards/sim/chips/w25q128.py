@@ -56,7 +56,7 @@ class W25Q128:
         before = self._before[self._last_size]
         after = self._after[self._last_size]
         outcome = self._random() % 5
-        reached = self._random() * self._last_size >> 15
+        reached = (self._random() * self._last_size) >> 15
         for i in range(self._last_size):
             if outcome == 1 or (outcome == 2 and i < reached):
                 before[i] = after[i]
@@ -80,7 +80,7 @@ class W25Q128:
                     self._at += size - i
                     return
                 if self._at:
-                    self._address = (self._address << 8 | sent[i]) % self._size
+                    self._address = ((self._address << 8) | sent[i]) % self._size
                 else:
                     self._begin(sent[i])
                 self._at += 1
