@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from somnolog.paths import device_sources
+from somnolog.basics.paths import device_sources
 from somnolog.simulation.body import Body
 
 
@@ -84,7 +84,7 @@ def test_ecg_samples_come_115_ms_late_and_only_through_connected_inputs(bench, c
     for _ in range(15):
         bench.wait(100)
         words = access(bus, 0x20, words=27)
-        assert [word >> 3 & 7 for word in words] == [0] * 24 + [2, 6, 6]
+        assert [(word >> 3) & 7 for word in words] == [0] * 24 + [2, 6, 6]
         counts += [word >> 6 for word in words[:25]]
     assert counts[-1] == pytest.approx(1000 / 0.3815 * connected, abs=2)
     if connected:
@@ -94,10 +94,10 @@ def test_ecg_samples_come_115_ms_late_and_only_through_connected_inputs(bench, c
 def test_ecg_overflow_lasts_until_the_fifo_is_reset(bench):
     bus = running_ecg(bench)
     bench.wait(140)
-    assert [access(bus, 0x21)[0] >> 3 & 7 for _ in range(2)] == [7, 7]
-    assert access(bus, 0x01)[0] >> 22 & 1
+    assert [(access(bus, 0x21)[0] >> 3) & 7 for _ in range(2)] == [7, 7]
+    assert (access(bus, 0x01)[0] >> 22) & 1
     access(bus, 0x0A, 0)
-    assert access(bus, 0x21)[0] >> 3 & 7 == 6
+    assert (access(bus, 0x21)[0] >> 3) & 7 == 6
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from benchmarks import bodies
-from somnolog.features.device_epochs import epoch_features
-from somnolog.night import Night
+from somnolog.measures.filters import band_passed
 from somnolog.recording import Channel, Signal
 from somnolog.signals.activity import counts_from_acceleration
-from somnolog.signals.filters import band_passed
+from somnolog.signals.device_epochs import epoch_features
+from somnolog.signals.night import Night
 from somnolog.simulation.body import Body
 from somnolog_protocol.log import Loss
 
@@ -28,7 +28,7 @@ def test_epochs_hold_flags_pose_and_battery(wear):
     script = [[35, "leads", False], [50, "leads", True], [70, "battery", 3800]]
     epochs = wear(90, script).night.device_epochs
     assert epochs["ecg_flags"].astype(int)[[0, 2]].tolist() == [0, 0]
-    assert int(epochs["ecg_flags"][1]) & 1 << Loss.DETACHED - 1
+    assert int(epochs["ecg_flags"][1]) & (1 << (Loss.DETACHED - 1))
     assert not epochs["ppg_flags"].any()
     assert epochs["x_mg"] == pytest.approx(600, abs=8)
     assert epochs["battery_mv"][[0, 2]] == pytest.approx([4100, 3800], abs=5)

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from benchmarks import bodies, detection
-from somnolog.night import Night
-from somnolog.quality import leds_look_exchanged
 from somnolog.readers import ReadOptions, read_recording
 from somnolog.recording import Channel, EventKind
 from somnolog.signals.heartbeats import detect_beats
+from somnolog.signals.night import Night
 from somnolog.signals.pulses import detect_pulses
 from somnolog.simulation.board import Hardware
 from somnolog.simulation.body import Body
+from somnolog.study.quality import leds_look_exchanged
 
 
 @pytest.mark.parametrize("name", ["bidmc01", "bidmc02", "bidmc31"])

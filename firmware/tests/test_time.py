@@ -5,9 +5,9 @@ import pytest
 
 from benchmarks import bodies
 from somnolog.dock import ArmingPlan, arm
-from somnolog.night import Night
 from somnolog.readers import read_recording
 from somnolog.recording import EventKind
+from somnolog.signals.night import Night
 from somnolog.simulation.board import Hardware, hold
 
 

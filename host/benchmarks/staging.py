@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from somnolog.arrays import Floats, Ints
-from somnolog.epochs import on_grid
-from somnolog.evaluation import metrics
+from somnolog.basics.arrays import Floats, Ints
 from somnolog.evaluation.splits import split
-from somnolog.hypnogram import THREE_CLASSES, Stage
-from somnolog.methods.default import DefaultStager
-from somnolog.night import Night
+from somnolog.hypnogram import THREE_CLASSES, Stage, confusion
+from somnolog.learning.agreement import kappa
+from somnolog.learning.model import Model
+from somnolog.measures.filters import row_mean
+from somnolog.methods.base.method import Example
+from somnolog.methods.default.chain_stager import DefaultStager
 from somnolog.recording import EPOCH_S, Beats, Recording, Series, intervals
-from somnolog.signals.filters import row_mean
-from somnolog.staging.method import Example
-from somnolog.staging.model import Model
+from somnolog.signals.epochs import on_grid
+from somnolog.signals.night import Night
 
 Alteration = Callable[[Floats, np.random.Generator], Floats]
 
@@ -87,4 +87,4 @@ def stages_of(recording: Recording, model: Model) -> Ints:
 
 def pooled_kappa(references: Sequence[Ints], predictions: Sequence[Ints]) -> float:
     truth, found = np.concatenate(references), np.concatenate(predictions)
-    return metrics.kappa(metrics.confusion(truth, found, THREE_CLASSES))
+    return kappa(confusion(truth, found, THREE_CLASSES))

@@ -6,51 +6,56 @@ Each is imported when first used, so that the command line starts at once.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from somnolog import _moved
 from somnolog.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from somnolog.analysis import Analysis as Analysis
-    from somnolog.analysis import Settings as Settings
-    from somnolog.analysis import analyze as analyze
-    from somnolog.comparison import compare as compare
-    from somnolog.datasets import find_nights as find_nights
     from somnolog.errors import SomnologError as SomnologError
+    from somnolog.evaluation.datasets import find_nights as find_nights
     from somnolog.evaluation.summary import evaluate as evaluate
     from somnolog.evaluation.training import train as train
-    from somnolog.exports import export as export
     from somnolog.hypnogram import Hypnogram as Hypnogram
     from somnolog.hypnogram import Stage as Stage
+    from somnolog.learning.model import Model as Model
     from somnolog.methods import get_method as get_method
+    from somnolog.outputs.export import export as export
+    from somnolog.outputs.results import write_results as write_results
     from somnolog.readers import ReadOptions as ReadOptions
     from somnolog.readers import read_recording as read_recording
     from somnolog.readers.scoring import read_scoring as read_scoring
     from somnolog.recording import Recording as Recording
     from somnolog.simulation.playback import simulate as simulate
-    from somnolog.staging.model import Model as Model
-    from somnolog.statistics import sleep_statistics as sleep_statistics
-    from somnolog.writers.results import write_results as write_results
+    from somnolog.study.analysis import Analysis as Analysis
+    from somnolog.study.analysis import Settings as Settings
+    from somnolog.study.analysis import analyze as analyze
+    from somnolog.study.comparison import compare as compare
+    from somnolog.study.statistics import sleep_statistics as sleep_statistics
 
 _MODULES = {
-    "analysis": ("Analysis", "Settings", "analyze"),
-    "comparison": ("compare",),
-    "datasets": ("find_nights",),
+    "study.analysis": ("Analysis", "Settings", "analyze"),
+    "study.comparison": ("compare",),
+    "evaluation.datasets": ("find_nights",),
     "errors": ("SomnologError",),
     "evaluation": ("evaluate", "train"),
-    "exports": ("export",),
+    "outputs.export": ("export",),
     "hypnogram": ("Hypnogram", "Stage"),
     "methods": ("get_method",),
     "readers": ("ReadOptions", "read_recording"),
     "readers.scoring": ("read_scoring",),
     "recording": ("Recording",),
     "simulation.playback": ("simulate",),
-    "staging.model": ("Model",),
-    "statistics": ("sleep_statistics",),
-    "writers.results": ("write_results",),
+    "learning.model": ("Model",),
+    "study.statistics": ("sleep_statistics",),
+    "outputs.results": ("write_results",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
+_moved.install()
+
 
 def __getattr__(name: str) -> Any:
+    if name in _moved.MODULES or name in _moved.FOLDERS:
+        return importlib.import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from datetime import datetime
 from enum import IntEnum
+from itertools import pairwise
 
 import numpy as np
 
-from somnolog.arrays import Floats, Ints, Mask
+from somnolog.basics.arrays import Floats, Ints, Mask
 
 
 class Stage(IntEnum):
@@ -65,6 +66,14 @@ class Hypnogram:
         columns = np.where(self.stages == Stage.NREM, Stage.NREM.column, self.stages)
         return np.where(self.scored, self.probabilities[np.arange(len(self)), columns], np.nan)
 
+    def runs(self) -> list[tuple[Stage, int, int]]:
+        """Each unbroken run of a stage, with its first epoch and the epoch after its last."""
+        firsts = np.flatnonzero(np.diff(self.stages, prepend=np.nan)).tolist()
+        return [
+            (Stage(self.stages[first]), first, stop)
+            for first, stop in pairwise([*firsts, len(self)])
+        ]
+
     @classmethod
     def from_probabilities(
         cls, probabilities: Floats, classes: tuple[Stage, ...], usable: Mask
@@ -80,3 +89,21 @@ class Hypnogram:
 def merge_nrem(stages: Ints) -> Ints:
     """The stages in three classes: light and deep both become NREM."""
     return np.where(np.isin(stages, (Stage.LIGHT, Stage.DEEP)), Stage.NREM, stages)
+
+
+def class_indices(stages: Ints, classes: tuple[Stage, ...]) -> Ints:
+    """Each stage's place among `classes`, or -1."""
+    if Stage.NREM in classes:
+        stages = merge_nrem(stages)
+    labels = np.full(len(stages), -1)
+    for index, stage in enumerate(classes):
+        labels[stages == stage] = index
+    return labels
+
+
+def confusion(reference: Ints, predicted: Ints, classes: tuple[Stage, ...]) -> Ints:
+    """Epoch counts, over the epochs that both hypnograms put in one of `classes`."""
+    rows, columns = class_indices(reference, classes), class_indices(predicted, classes)
+    both = (rows >= 0) & (columns >= 0)
+    size = len(classes)
+    return np.bincount(rows[both] * size + columns[both], minlength=size**2).reshape(size, size)

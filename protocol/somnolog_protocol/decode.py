@@ -1,6 +1,5 @@
 """The fast decoder: whole logs as numpy arrays, in types derived from `log.py`."""
 
-import zlib
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ BLOCK = np.dtype(
     [("header", dtype(log.Header)), ("payload", np.uint8, log.PAYLOAD_BYTES), ("crc", "<u4")]
 )
 _HEAD_BYTES = log.RecordHead.sizeof()
-_CRC_RESIDUE = 0x2144DF1C  # the CRC-32 of any message followed by its own
+
 _RECORD_BYTES = np.zeros(1 << log.KIND_BITS, np.int64)
 _RECORD_BYTES[list(log.RECORDS)] = [_HEAD_BYTES + body.sizeof() for body in log.RECORDS.values()]
 
@@ -25,7 +24,7 @@ def intact_blocks(data: bytes) -> Table:
     view, found, at = memoryview(data), [], 0
     while (at := data.find(log.MAGIC, at)) >= 0:
         block = view[at : at + log.BLOCK_BYTES]
-        if len(block) == log.BLOCK_BYTES and zlib.crc32(block) == _CRC_RESIDUE:
+        if len(block) == log.BLOCK_BYTES and log.is_intact(block):
             found.append(block)
             at += log.BLOCK_BYTES
         else:

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import construct as c
 
-from somnolog_protocol.log import Arming, Uptime
+from somnolog_protocol.log import Arming, Uptime, is_intact
 
 VERSION = 1
 MAX_REQUEST_BYTES = 256  # of a message with its checksum; escaped, it fits the USB receive ring
@@ -103,9 +103,4 @@ class FrameParser:
         *frames, rest = (self._unfinished + data).split(END)
         self._unfinished = rest[-2 * MAX_REPLY_BYTES :]
         sealed = (f.replace(ESCAPED_END, END).replace(ESCAPED_ESCAPE, ESCAPE) for f in frames)
-        return [
-            each[:-4]
-            for each in sealed
-            if len(each) >= Head.sizeof() + 4
-            and zlib.crc32(each[:-4]) == int.from_bytes(each[-4:], "little")
-        ]
+        return [each[:-4] for each in sealed if len(each) >= Head.sizeof() + 4 and is_intact(each)]

@@ -205,3 +205,8 @@ def build_block(kind: BlockKind, payload: object, **header: int) -> bytes:
     fields = dict.fromkeys(("recording", "stretch", "sequence", "count", "time"), 0)
     fields = fields | {"magic": MAGIC, "version": VERSION, "kind": kind} | header
     return Block.build({"content": {"value": {"header": fields, "payload": payload}}})
+
+
+def is_intact(sealed: bytes | memoryview) -> bool:
+    """Whether a block, or a dock message, ends with the CRC-32 of the rest."""
+    return zlib.crc32(sealed) == 0x2144DF1C  # the CRC-32 of any message followed by its own

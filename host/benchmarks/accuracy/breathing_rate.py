@@ -8,9 +8,9 @@ import numpy as np
 from benchmarks.data import DATA
 from benchmarks.tables import hold_to
 from somnolog import read_recording
-from somnolog.arrays import Floats
-from somnolog.night import Night
+from somnolog.basics.arrays import Floats
 from somnolog.recording import Channel
+from somnolog.signals.night import Night
 
 _RATE_HZ = 125
 _EPOCHS = range(1, 15, 2)  # whose minutes do not overlap

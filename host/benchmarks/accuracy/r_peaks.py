@@ -6,8 +6,8 @@ import sleepecg
 from benchmarks import detection
 from benchmarks.detection import Score
 from benchmarks.tables import hold_to, show
-from somnolog.arrays import Floats
-from somnolog.parallel import spread
+from somnolog.basics.arrays import Floats
+from somnolog.basics.parallel import spread
 from somnolog.recording import Channel
 from somnolog.signals.heartbeats import detect_beats
 

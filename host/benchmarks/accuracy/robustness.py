@@ -6,10 +6,10 @@ from benchmarks import staging
 from benchmarks.data import DATA
 from benchmarks.tables import hold_to, show
 from somnolog import Stage, find_nights, get_method
-from somnolog.arrays import Ints
-from somnolog.datasets import LoadedNight
+from somnolog.basics.arrays import Ints
 from somnolog.evaluation import load_examples
-from somnolog.staging.model import Model
+from somnolog.evaluation.datasets import LoadedNight
+from somnolog.learning.model import Model
 
 Nights = dict[str, LoadedNight]
 

@@ -4,11 +4,11 @@ import numpy as np
 
 from benchmarks.data import DATA
 from benchmarks.tables import hold_to, show
-from somnolog import screen
-from somnolog.datasets import find_nights
-from somnolog.evaluation import screening
-from somnolog.night import Night
-from somnolog.staging.model import Model
+from somnolog.breathing import screen
+from somnolog.evaluation import breathing_screen
+from somnolog.evaluation.datasets import find_nights
+from somnolog.learning.model import Model
+from somnolog.signals.night import Night
 
 
 def against_slpdb(model: Model) -> dict[str, float]:
@@ -24,13 +24,13 @@ def against_slpdb(model: Model) -> dict[str, float]:
             truth = np.isin(np.arange(len(odds)), np.array(events_s) // 60)
             labels.append(np.where(loaded.hypnogram.scored[::2], truth, -1))
             marked.append(odds > 0)
-    return screening.agreement(np.concatenate(labels), np.concatenate(marked))
+    return breathing_screen.agreement(np.concatenate(labels), np.concatenate(marked))
 
 
 def main() -> None:
     rows = {
-        "apnea-ecg, leaving one night out": screening.evaluate(
-            screening.load([DATA / "apnea-ecg"], None)
+        "apnea-ecg, leaving one night out": breathing_screen.evaluate(
+            breathing_screen.load([DATA / "apnea-ecg"], None)
         ),
         "slpdb, shipped model": against_slpdb(Model.shipped(screen.NAME)),
     }

@@ -16,7 +16,7 @@ from benchmarks.data import DATA
 from benchmarks.tables import hold_to, show
 from benchmarks.timing import best_s
 from somnolog import Recording, Stage
-from somnolog.arrays import Ints
+from somnolog.basics.arrays import Ints
 from somnolog.readers.physionet import Header
 from somnolog.recording import Channel
 from somnolog.signals.heartbeats import detect_beats

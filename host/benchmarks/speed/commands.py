@@ -10,10 +10,10 @@ import numpy as np
 from benchmarks.tables import hold_to, show
 from benchmarks.timing import best_s, process
 from somnolog import Recording, analyze, export, read_recording, simulate, write_results
-from somnolog.features.catalogue import all_features
-from somnolog.night import Night
 from somnolog.recording import Beats, Channel, intervals
+from somnolog.signals.night import Night
 from somnolog.simulation.synthetic import synthetic_night
+from somnolog.study.catalogue import all_features
 from somnolog_protocol import decode, log
 
 

@@ -11,7 +11,7 @@ from benchmarks import bodies, instruments
 from benchmarks.data import DATA
 from benchmarks.instruments.launch import CLOCK_HZ, CYCLES_A_BYTECODE
 from benchmarks.tables import hold_to, show
-from somnolog.parallel import spread
+from somnolog.basics.parallel import spread
 from somnolog.simulation.board import Hardware
 from somnolog_protocol import decode, log
 from somnolog_protocol.log import BlockKind

@@ -1,7 +1,7 @@
 """`somnolog analyze`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
@@ -9,9 +9,13 @@ from somnolog.cli import options as o
 from somnolog.cli.console import complain, say, warn
 from somnolog.errors import UsageError
 
+if TYPE_CHECKING:
+    from somnolog.readers import ReadOptions
+
 _LIGHTS = "A time like 23:15, or seconds from the start."
 
 
+@o.reading("swap_leds", *o.OF_RECORDINGS)
 def analyze(
     inputs: Annotated[
         list[Path], Argument(metavar="INPUT...", help="Recordings, or folders of them.")
@@ -28,12 +32,7 @@ def analyze(
     lights_on: Annotated[str | None, Option(metavar="TIME", help=_LIGHTS)] = None,
     report: Annotated[bool, Option(help="Write report.html.")] = True,
     spo2_coefficients: o.Spo2Coefficients = None,
-    swap_leds: o.SwapLeds = False,
-    rate: o.Rate = None,
-    channel: o.Channels = None,
-    time_unit: o.TimeUnit = None,
-    date_order: o.DateOrder = None,
-    timezone: o.Timezone = None,
+    reading: "ReadOptions" = o.GATHERED,
     jobs: o.Jobs = None,
 ) -> None:
     """Stage nights, and write their hypnograms and reports."""
@@ -42,7 +41,6 @@ def analyze(
     settings = o.settings(
         method, model, option, population, spo2_coefficients, (lights_off, lights_on)
     )
-    reading = o.read_options(rate, channel, time_unit, date_order, timezone, swap_leds=swap_leds)
     nights = batch.find_inputs(inputs)
     if extras and len(nights) > 1:
         raise UsageError("--with adds channels to a single night, so give one input")

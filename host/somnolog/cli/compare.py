@@ -1,7 +1,8 @@
 """`somnolog compare`."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -9,10 +10,14 @@ from somnolog.cli import options as o
 from somnolog.cli.console import say, warn
 from somnolog.cli.figures import agreement_text
 
+if TYPE_CHECKING:
+    from somnolog.readers import ReadOptions
+
 _WIDTH = 72
 _HEIGHTS = {0: "W", 1: "-", 2: "_", 3: "R", 4: "-", -1: " "}
 
 
+@o.reading("stage_codes", "channel", "date_order")
 def compare(
     hypnogram: Annotated[Path, Argument(help="Such as the hypnogram.csv of `analyze`.")],
     reference: Annotated[Path, Argument(help="A lab's scoring: EDF+, WFDB, XML or a table.")],
@@ -29,21 +34,15 @@ def compare(
         float | None,
         Option(min=-2e6, max=2e6, metavar="SECONDS", help="How much later the reference starts."),
     ] = None,
-    stage_codes: o.StageCodes = None,
-    channel: o.Channels = None,
-    date_order: o.DateOrder = None,
+    reading: "ReadOptions" = o.GATHERED,
 ) -> None:
     """Measure agreement with a lab's scoring."""
-    from somnolog.comparison import compare
     from somnolog.readers.scoring import read_scoring
+    from somnolog.study.comparison import compare
 
-    options = (
-        o.read_options(date_order=date_order, stage_codes=stage_codes),
-        o.read_options(None, channel, None, date_order, None, stage_codes),
-    )
     sides = []
-    for path, reading in zip((hypnogram, reference), options, strict=True):
-        scoring = read_scoring(path, reading)
+    for path, options in ((hypnogram, replace(reading, channels={})), (reference, reading)):
+        scoring = read_scoring(path, options)
         sides.append(scoring.hypnogram)
         for notice in scoring.notices:
             warn(f"{path}: {notice}")
@@ -56,6 +55,6 @@ def compare(
     for view, figures in summary["agreement"].items():
         say("\n" + agreement_text(view, figures))
     if output:
-        from somnolog.writers.results import write_comparison
+        from somnolog.outputs.results import write_comparison
 
         say(f"\n{write_comparison(output, comparison, (str(hypnogram), str(reference)))}")

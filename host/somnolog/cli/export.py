@@ -1,14 +1,18 @@
 """`somnolog export`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from somnolog.cli import options as o
 from somnolog.cli.console import say, warn
 
+if TYPE_CHECKING:
+    from somnolog.readers import ReadOptions
 
+
+@o.reading("swap_leds", *o.OF_RECORDINGS)
 def export(
     source: Annotated[Path, Argument(metavar="INPUT", help="A recording.")],
     to: Annotated[
@@ -21,24 +25,18 @@ def export(
     option: o.MethodOptions = None,
     population: o.Population = None,
     spo2_coefficients: o.Spo2Coefficients = None,
-    swap_leds: o.SwapLeds = False,
-    rate: o.Rate = None,
-    channel: o.Channels = None,
-    time_unit: o.TimeUnit = None,
-    date_order: o.DateOrder = None,
-    timezone: o.Timezone = None,
+    reading: "ReadOptions" = o.GATHERED,
 ) -> None:
     """Write a night's beats, pulses, features or signals."""
-    from somnolog import exports
+    from somnolog.outputs.export import check_kind, export
     from somnolog.readers import read_recording
 
-    exports.check_kind(to)
+    check_kind(to)
     o.check_not_an_input(output, source, *extras or ())
     o.check_not_an_input(output.with_name(f"{output.name}.hea"), source)
     settings = o.settings(method, model, option, population, spo2_coefficients)
-    reading = o.read_options(rate, channel, time_unit, date_order, timezone, swap_leds=swap_leds)
     recording = read_recording(source, reading, extras or ())
     for notice in recording.notices + ("this night is synthetic",) * recording.synthetic:
         warn(f"{source}: {notice}")
-    exports.export(recording, to, output, settings)
+    export(recording, to, output, settings)
     say(output)

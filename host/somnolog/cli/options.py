@@ -1,16 +1,19 @@
 """Options that several commands share."""
 
+import functools
+import inspect
 import math
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from somnolog.errors import UsageError
 
 if TYPE_CHECKING:
-    from somnolog.analysis import Settings
     from somnolog.readers import ReadOptions
+    from somnolog.study.analysis import Settings
 
 Port = Annotated[
     str | None, Option(help="The serial port. By default the recorder is searched for.")
@@ -70,6 +73,47 @@ Spo2Coefficients = Annotated[
     str | None, Option(metavar="A,B[,C]", help="SpO2 = A + B R + C R^2. By default 110,-25.")
 ]
 
+Command = Callable[..., None]
+
+_READING = {
+    "swap_leds": SwapLeds,
+    "rate": Rate,
+    "channel": Channels,
+    "time_unit": TimeUnit,
+    "date_order": DateOrder,
+    "timezone": Timezone,
+    "stage_codes": StageCodes,
+}
+OF_RECORDINGS = ("rate", "channel", "time_unit", "date_order", "timezone")
+GATHERED: Any = None  # the default of a `reading` parameter, which is never used
+
+
+def reading(*names: str) -> Callable[[Command], Command]:
+    """Put the named options in place of a command's `reading`, and hand it their `ReadOptions`."""
+
+    def decorate(command: Command) -> Command:
+        own = list(inspect.signature(command).parameters.values())
+        at = [parameter.name for parameter in own].index("reading")
+        options = [
+            own[at].replace(
+                name=name, annotation=_READING[name], default=False if name == "swap_leds" else None
+            )
+            for name in names
+        ]
+        signature = inspect.Signature([*own[:at], *options, *own[at + 1 :]])
+
+        @functools.wraps(command)
+        def run(*positional: Any, **named: Any) -> None:
+            given = signature.bind(*positional, **named).arguments
+            chosen = {name: given.pop(name) for name in names if name in given}
+            command(**given, reading=read_options(channels=chosen.pop("channel", None), **chosen))
+
+        run.__dict__["__signature__"] = signature
+        run.__annotations__ = {name: p.annotation for name, p in signature.parameters.items()}
+        return run
+
+    return decorate
+
 
 def pairs(option: str, given: list[str] | None) -> dict[str, str]:
     for each in given or ():
@@ -102,9 +146,9 @@ def settings(
     spo2_coefficients: str | None,
     lights: tuple[str | None, str | None] = (None, None),
 ) -> "Settings":
-    from somnolog.analysis import Settings
-    from somnolog.lights import parse_moment
     from somnolog.signals.oxygen import COEFFICIENTS
+    from somnolog.study.analysis import Settings
+    from somnolog.study.lights import parse_moment
 
     chosen = pairs("--option", options) | ({"population": population} if population else {})
     off, on = (None if moment is None else parse_moment(moment) for moment in lights)

@@ -3,7 +3,7 @@
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -11,7 +11,11 @@ from somnolog.cli import options as o
 from somnolog.cli.console import note, say, warn
 from somnolog.errors import UsageError
 
+if TYPE_CHECKING:
+    from somnolog.readers import ReadOptions
 
+
+@o.reading(*o.OF_RECORDINGS)
 def simulate(
     source: Annotated[
         Path | None, Argument(metavar="[SOURCE]", help="By default, a synthetic night.")
@@ -24,11 +28,7 @@ def simulate(
     hours: Annotated[float, Option(min=0.01, max=12, help="The synthetic night's length.")] = 8,
     seed: Annotated[int, Option(min=0, help="The synthetic night's seed.")] = 0,
     extras: o.Extras = None,
-    rate: o.Rate = None,
-    channel: o.Channels = None,
-    time_unit: o.TimeUnit = None,
-    date_order: o.DateOrder = None,
-    timezone: o.Timezone = None,
+    reading: "ReadOptions" = o.GATHERED,
 ) -> None:
     """Play a recording through the firmware on a simulated board."""
     from somnolog.readers import read_recording
@@ -39,7 +39,6 @@ def simulate(
         raise UsageError("give -o FILE.slog to pull the log, or --dock to pull it yourself")
     if source and output:
         o.check_not_an_input(output, source)
-    reading = o.read_options(rate, channel, time_unit, date_order, timezone)
     recording = (
         read_recording(source, reading, extras or ())
         if source

@@ -1,7 +1,7 @@
 """`somnolog sleepiness`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -9,7 +9,11 @@ from somnolog.cli import options as o
 from somnolog.cli.console import say, warn
 from somnolog.errors import ModelError
 
+if TYPE_CHECKING:
+    from somnolog.readers import ReadOptions
 
+
+@o.reading("rate", "channel", "time_unit")
 def sleepiness(
     source: Annotated[Path, Argument(metavar="INPUT", help="A recording made awake.")],
     model: o.ModelFile = None,
@@ -18,15 +22,13 @@ def sleepiness(
         Option("--output", "-o", metavar="FILE", help="By default the table is printed."),
     ] = None,
     extras: o.Extras = None,
-    rate: o.Rate = None,
-    channel: o.Channels = None,
-    time_unit: o.TimeUnit = None,
+    reading: "ReadOptions" = o.GATHERED,
 ) -> None:
     """Estimate sleepiness through a waking recording."""
+    from somnolog.learning.model import Model
+    from somnolog.methods.ecg_ppg.sleepiness import estimate
+    from somnolog.outputs.text import csv_text, write_csv
     from somnolog.readers import read_recording
-    from somnolog.sleepiness import estimate
-    from somnolog.staging.model import Model
-    from somnolog.writers.text import csv_text, write_csv
 
     if model is None:
         raise ModelError(
@@ -34,7 +36,7 @@ def sleepiness(
             "train MANIFEST --method sleepiness-lda -o model.json` and give it as --model"
         )
     loaded = Model.load(model)
-    recording = read_recording(source, o.read_options(rate, channel, time_unit), extras or ())
+    recording = read_recording(source, reading, extras or ())
     for notice in recording.notices:
         warn(f"{source}: {notice}")
     columns = estimate(recording, loaded)

@@ -1,7 +1,7 @@
 """`somnolog train` and `evaluate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -10,7 +10,6 @@ from somnolog.cli.console import say
 from somnolog.cli.figures import evaluation_text, table
 
 if TYPE_CHECKING:
-    from somnolog.datasets import ScoredNight
     from somnolog.readers import ReadOptions
 
 Data = Annotated[
@@ -34,44 +33,31 @@ _SCHEMES = (
     "loso: leave one subject out. kfold: by subject. subject: each night from the same subject's "
     "others. within-night: from 20 % of the same night. halves: the second half from the first."
 )
+_READING = ("stage_codes", "rate", "channel", "date_order")
 
 
+@o.reading(*_READING)
 def train(
     data: Data,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE.json")],
     method: Method = "default",
     option: o.MethodOptions = None,
     subject: Subject = None,
-    stage_codes: o.StageCodes = None,
-    rate: o.Rate = None,
-    channel: o.Channels = None,
-    date_order: o.DateOrder = None,
+    reading: "ReadOptions" = o.GATHERED,
     jobs: o.Jobs = None,
 ) -> None:
     """Fit a method to scored nights."""
-    from somnolog import evaluation, screen, sleepiness
-    from somnolog.evaluation import screening
-    from somnolog.methods import configure, get_method
-    from somnolog.paths import check_replaceable
-    from somnolog.sleepiness import training
-    from somnolog.staging.model import FORMAT
+    from somnolog.basics.paths import check_replaceable
+    from somnolog.evaluation.tasks import Material, task_for
+    from somnolog.learning.model import FORMAT
 
     check_replaceable(output, FORMAT.encode())
-    options = o.pairs("--option", option)
-    reading = o.read_options(rate, channel, None, date_order, None, stage_codes)
-    if method == screen.NAME:
-        model = screening.train(screening.load(data, jobs))
-    elif method in sleepiness.ESTIMATORS:
-        estimator = configure(sleepiness.ESTIMATORS[method], method, options)
-        model = training.train(estimator, training.load(estimator, data, reading, jobs, subject))
-    else:
-        model = evaluation.train(
-            get_method(method, **options), _nights(data, reading, subject), jobs
-        )
-    model.save(output)
+    task = task_for(method, o.pairs("--option", option), Material(data, reading, subject, jobs))
+    task.train().save(output)
     say(output)
 
 
+@o.reading(*_READING)
 def evaluate(
     data: Data,
     method: Method = "default",
@@ -83,41 +69,18 @@ def evaluate(
     ] = None,
     option: o.MethodOptions = None,
     subject: Subject = None,
-    stage_codes: o.StageCodes = None,
-    rate: o.Rate = None,
-    channel: o.Channels = None,
-    date_order: o.DateOrder = None,
+    reading: "ReadOptions" = o.GATHERED,
     jobs: o.Jobs = None,
 ) -> None:
     """Cross-validate a method, with feature selection inside the folds."""
-    from somnolog import evaluation, screen, sleepiness
-    from somnolog.evaluation import screening
-    from somnolog.methods import configure, get_method
-    from somnolog.paths import check_replaceable
-    from somnolog.sleepiness import training
-    from somnolog.writers.text import json_text, write_text
+    from somnolog.basics.paths import check_replaceable
+    from somnolog.evaluation.tasks import Material, task_for
+    from somnolog.outputs.text import json_text, write_text
 
     if output:
         check_replaceable(output, b'"scheme"')
-    options = o.pairs("--option", option)
-    reading = o.read_options(rate, channel, None, date_order, None, stage_codes)
-    summary: dict[str, Any]
-    if method == screen.NAME:
-        summary = screening.evaluate(screening.load(data, jobs))
-    elif method in sleepiness.ESTIMATORS:
-        estimator = configure(sleepiness.ESTIMATORS[method], method, options)
-        summary = training.evaluate(
-            estimator, training.load(estimator, data, reading, jobs, subject), scheme
-        )
-    else:
-        stager = get_method(method, **options)
-        summary = evaluation.evaluate(stager, _nights(data, reading, subject), scheme, folds, jobs)
+    task = task_for(method, o.pairs("--option", option), Material(data, reading, subject, jobs))
+    summary = task.evaluate(scheme, folds)
     say(evaluation_text(summary) if "datasets" in summary else table(list(summary.items())))
     if output:
         write_text(output, json_text(summary))
-
-
-def _nights(data: list[Path], reading: "ReadOptions", subject: str | None) -> "list[ScoredNight]":
-    from somnolog.datasets import find_nights, of_subject
-
-    return of_subject(find_nights(data, reading), subject)

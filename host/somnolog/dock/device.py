@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from somnolog import wall_clock
-from somnolog.arrays import Ints
+from somnolog.basics import wall_clock
+from somnolog.basics.arrays import Ints
+from somnolog.basics.wall_clock import uptime_s
 from somnolog.dock.link import Line, Link
 from somnolog.dock.port import find_port, open_port
 from somnolog_protocol import log
@@ -131,7 +132,3 @@ class Dock:
 
     def enter_repl(self) -> None:
         self.link.ask(Command.REPL)
-
-
-def uptime_s(uptime: Any) -> float:
-    return uptime.s + uptime.ms / 1000

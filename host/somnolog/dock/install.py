@@ -6,11 +6,11 @@ import tempfile
 from pathlib import Path
 
 from somnolog import progress
+from somnolog.basics.paths import device_sources
 from somnolog.dock.device import Dock
 from somnolog.dock.link import Link, NoAnswerError, VersionError
 from somnolog.dock.port import find_port, open_port
 from somnolog.errors import DeviceError
-from somnolog.paths import device_sources
 
 _COPY_TIMEOUT_S = 180
 

@@ -3,16 +3,16 @@
 import hashlib
 import itertools
 import re
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from somnolog import progress, wall_clock
+from somnolog import progress
+from somnolog.basics import wall_clock
+from somnolog.basics.paths import atomic_write
 from somnolog.dock.device import Dock, StoredRecording
 from somnolog.errors import DeviceError, OutputError
-from somnolog.paths import atomic_write
 from somnolog_protocol import decode, log
 from somnolog_protocol.dock import EXTENT_PAGES, MAX_READ_PAGES
 
@@ -58,7 +58,7 @@ def pull(dock: Dock, stored: StoredRecording, target: Path) -> Pulled:
     except DeviceError as error:
         raise DeviceError(f"{error}. Pull again, and it goes on where it stopped") from error
     dock.confirm(stored.number)
-    return Pulled(path, len(pages), sum(not _intact(page) for page in pages))
+    return Pulled(path, len(pages), sum(not log.is_intact(page) for page in pages))
 
 
 def _pages(dock: Dock, stored: StoredRecording, arrived: BinaryIO) -> Iterator[bytes]:
@@ -73,11 +73,7 @@ def _pages(dock: Dock, stored: StoredRecording, arrived: BinaryIO) -> Iterator[b
             for index in range(MAX_READ_PAGES):
                 page = batch[index * log.BLOCK_BYTES :][: log.BLOCK_BYTES]
                 if page != _BLANK:
-                    yield page if _intact(page) else dock.read(first + index, 1)
-
-
-def _intact(page: bytes) -> bool:
-    return zlib.crc32(page[:-4]) == int.from_bytes(page[-4:], "little")
+                    yield page if log.is_intact(page) else dock.read(first + index, 1)
 
 
 def _pull_block(dock: Dock, recording: int) -> bytes:

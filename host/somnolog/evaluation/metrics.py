@@ -1,52 +1,15 @@
-"""Measures of agreement. Those of a confusion matrix take the reference in its rows."""
+"""Measures of agreement over many nights."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from somnolog.arrays import Floats, Ints
-from somnolog.hypnogram import Stage
-from somnolog.staging.discriminant import class_indices
+from somnolog.basics.arrays import Floats, Ints
+from somnolog.learning.agreement import kappa
 
 _BOOTSTRAP_DRAWS = 2000
 _CALIBRATION_BINS = 10
-
-
-def confusion(reference: Ints, predicted: Ints, classes: tuple[Stage, ...]) -> Ints:
-    """Epoch counts, over the epochs that both hypnograms put in one of `classes`."""
-    rows, columns = class_indices(reference, classes), class_indices(predicted, classes)
-    both = (rows >= 0) & (columns >= 0)
-    size = len(classes)
-    return np.bincount(rows[both] * size + columns[both], minlength=size**2).reshape(size, size)
-
-
-def kappa(matrix: Ints | Floats) -> float:
-    """Cohen's kappa. NaN when there is nothing to agree on: no epochs, or one class in all."""
-    total = float(matrix.sum())
-    by_chance = float(matrix.sum(axis=0) @ matrix.sum(axis=1).astype(float))
-    if by_chance == total**2:
-        return np.nan
-    return (total * float(np.trace(matrix)) - by_chance) / (total**2 - by_chance)
-
-
-def agreement(matrix: Ints, classes: tuple[Stage, ...]) -> dict[str, Any]:
-    """All that one confusion matrix says."""
-    labels = [stage.label for stage in classes]
-
-    def share_of(totals: Ints) -> dict[str, float]:
-        shares = np.diagonal(matrix) / np.where(totals > 0, totals, np.nan)
-        return dict(zip(labels, shares.tolist(), strict=True))
-
-    return {
-        "classes": labels,
-        "epochs": int(matrix.sum()),
-        "kappa": kappa(matrix),
-        "accuracy": float(np.trace(matrix) / matrix.sum()) if matrix.any() else np.nan,
-        "confusion": matrix.tolist(),
-        "sensitivity": share_of(matrix.sum(axis=1)),
-        "precision": share_of(matrix.sum(axis=0)),
-    }
 
 
 def kappa_interval(subject_matrices: Sequence[Ints]) -> list[float]:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from somnolog.arrays import Mask
+from somnolog.basics.arrays import Mask
 from somnolog.errors import InputError, UsageError
 from somnolog.hypnogram import Stage
-from somnolog.staging.method import Example
+from somnolog.methods.base.method import Example
 
 SCHEMES = {
     "loso": "leave one subject out",

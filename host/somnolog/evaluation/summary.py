@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from somnolog.arrays import Floats, Ints
-from somnolog.datasets import ScoredNight
+from somnolog.basics.arrays import Floats, Ints
 from somnolog.evaluation import metrics
+from somnolog.evaluation.datasets import ScoredNight
 from somnolog.evaluation.splits import check_scheme
 from somnolog.evaluation.training import Trial, cross_validate, load_examples
-from somnolog.hypnogram import FOUR_CLASSES, THREE_CLASSES, Hypnogram, Stage, merge_nrem
-from somnolog.staging.method import Method
-from somnolog.statistics import sleep_statistics
+from somnolog.hypnogram import FOUR_CLASSES, THREE_CLASSES, Hypnogram, Stage, confusion, merge_nrem
+from somnolog.learning.agreement import kappa
+from somnolog.methods.base.method import Method
+from somnolog.study.agreement import agreement
+from somnolog.study.statistics import sleep_statistics
 
 VIEWS = {
     "four_classes": FOUR_CLASSES,
@@ -84,10 +86,10 @@ def _view(trials: Sequence[Trial], classes: tuple[Stage, ...]) -> dict[str, Any]
         for group in _grouped(trials, lambda trial: trial.example.subject).values()
     ]
     nights = {
-        name: _mean(metrics.kappa(_matrix(trial, classes)) for trial in group)
+        name: _mean(kappa(_matrix(trial, classes)) for trial in group)
         for name, group in _grouped(trials, _night).items()
     }
-    return metrics.agreement(np.sum(subjects, axis=0), classes) | {
+    return agreement(np.sum(subjects, axis=0), classes) | {
         "kappa_interval": metrics.kappa_interval(subjects),
         "mean_night_kappa": _mean(nights.values()),
         "night_kappas": nights,
@@ -136,7 +138,7 @@ def _predicted(trial: Trial) -> Ints:
 
 
 def _matrix(trial: Trial, classes: tuple[Stage, ...]) -> Ints:
-    return metrics.confusion(trial.reference, _predicted(trial), classes)
+    return confusion(trial.reference, _predicted(trial), classes)
 
 
 def _night(trial: Trial) -> str:

@@ -5,15 +5,15 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
-from somnolog.arrays import Ints
-from somnolog.datasets import ScoredNight
+from somnolog.basics.arrays import Ints
+from somnolog.basics.parallel import spread
 from somnolog.errors import InputError
+from somnolog.evaluation.datasets import ScoredNight
 from somnolog.evaluation.splits import Split, split
 from somnolog.hypnogram import Stage
-from somnolog.night import Night
-from somnolog.parallel import spread
-from somnolog.staging.method import Example, Method, Staging
-from somnolog.staging.model import Model
+from somnolog.learning.model import Model
+from somnolog.methods.base.method import Example, Method, Staging
+from somnolog.signals.night import Night
 from somnolog.version import __version__
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from somnolog.arrays import runs
-from somnolog.epochs import events_where, on_grid
+from somnolog.basics.arrays import runs
+from somnolog.measures.filters import moving_max, moving_mean, moving_median, moving_quantile
 from somnolog.measures.segmentation import transients as short_pieces
-from somnolog.night import Night
 from somnolog.recording import EPOCH_S, Event, EventKind
-from somnolog.signals.filters import moving_max, moving_mean, moving_median, moving_quantile
+from somnolog.signals.epochs import events_where, on_grid
+from somnolog.signals.night import Night
 from somnolog.signals.rhythm import RATE_HZ
 
 AROUSAL_RATIO = 1.2

@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from somnolog.arrays import Floats, Mask
-from somnolog.epochs import events_where
+from somnolog.basics.arrays import Floats, Mask
 from somnolog.events.saturation import STEEPEST_PERCENT_S
+from somnolog.measures import filters
+from somnolog.measures.filters import butterworth, moving_max, moving_mean, row_quantile
+from somnolog.measures.sampling import block_means, bridged
 from somnolog.measures.spectra import ratio
-from somnolog.night import Night
 from somnolog.recording import Channel, Event, EventKind, Signal
-from somnolog.signals import filters, oxygen, rhythm
+from somnolog.signals import oxygen, rhythm
 from somnolog.signals.activity import COUNT_S
-from somnolog.signals.filters import butterworth, moving_max, moving_mean, row_quantile
-from somnolog.signals.sampling import block_means, bridged
+from somnolog.signals.epochs import events_where
+from somnolog.signals.night import Night
 
 HEART_RATE = "heart rate"
 

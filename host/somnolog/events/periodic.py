@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from somnolog.arrays import Floats
+from somnolog.basics.arrays import Floats
 from somnolog.measures.clustering import upper_membership
 from somnolog.recording import EPOCH_S, Event
 

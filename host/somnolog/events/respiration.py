@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from somnolog.arrays import Floats
-from somnolog.epochs import events_where
+from somnolog.basics.arrays import Floats
 from somnolog.events.periodic import Run, periodic_runs
+from somnolog.measures.filters import moving_mean, moving_quantile
 from somnolog.measures.spectra import ratio
-from somnolog.night import Night
 from somnolog.recording import Event, EventKind
 from somnolog.signals.breathing import RATE_HZ
-from somnolog.signals.filters import moving_mean, moving_quantile
+from somnolog.signals.epochs import events_where
+from somnolog.signals.night import Night
 
 PAUSE = "pause"
 CHEYNE_STOKES_CYCLE_S = (88.0, 92.0)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from somnolog.arrays import Floats, runs
-from somnolog.night import Night
+from somnolog.basics.arrays import Floats, runs
+from somnolog.measures.filters import moving_median
 from somnolog.recording import Event, EventKind
-from somnolog.signals.filters import moving_median
+from somnolog.signals.night import Night
 from somnolog.signals.oxygen import RATE_HZ
 
 DEPTH_PERCENT = 3.0

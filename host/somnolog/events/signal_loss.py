@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from somnolog.arrays import Floats
-from somnolog.epochs import events_where
-from somnolog.night import Night
+from somnolog.basics.arrays import Floats
 from somnolog.recording import EPOCH_S, Event, EventKind, during
+from somnolog.signals.epochs import events_where
+from somnolog.signals.night import Night
 
 _SILENCE_S = 4.0
 _MARGIN_S = 0.1

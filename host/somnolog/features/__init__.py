@@ -1,1 +1,1 @@
-"""Per-epoch features of a night."""
+"""The per-epoch features that several methods use."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from somnolog.arrays import Floats
+from somnolog.basics.arrays import Floats
+from somnolog.features.groups import FeatureGroup
 from somnolog.features.heart_rate import epochs_since
-from somnolog.features.table import FeatureGroup
-from somnolog.night import Night
+from somnolog.signals.night import Night
 
 _LARGE_COUNT = 25
 _NAMES = ("log", "any", "since_any", "until_any", "since_large", "until_large")

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from somnolog.arrays import Floats
-from somnolog.epochs import epoch_means, windows
+from somnolog.basics.arrays import Floats
 from somnolog.features import heart_rate
-from somnolog.features.table import FeatureGroup
+from somnolog.features.groups import FeatureGroup
+from somnolog.measures.filters import band_passed, moving_median, row_mean, row_std
+from somnolog.measures.sampling import bridged
 from somnolog.measures.spectra import Spectra, log_of, ratio
-from somnolog.night import Night
 from somnolog.recording import EPOCH_S
-from somnolog.signals.filters import band_passed, moving_median, row_mean, row_std
+from somnolog.signals.epochs import epoch_means, windows
+from somnolog.signals.night import Night
 from somnolog.signals.rhythm import RATE_HZ, Source
-from somnolog.signals.sampling import bridged
 
 _LF_HZ, _HF_HZ, _BREATH_HZ = (
     (0.04, 0.15),

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from somnolog.arrays import Floats, Ints, Mask
-from somnolog.night import Night
+from somnolog.basics.arrays import Floats, Ints, Mask
+from somnolog.measures.filters import median, moving_median
 from somnolog.recording import EPOCH_S, Series
-from somnolog.signals.filters import median, moving_median
+from somnolog.signals.night import Night
 
 _LEAST_BEATS = 200
 

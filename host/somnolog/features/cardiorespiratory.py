@@ -8,14 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from somnolog.arrays import Floats
-from somnolog.epochs import epoch_means, on_grid, windows
-from somnolog.features.table import FeatureGroup, with_either_breathing
+from somnolog.basics.arrays import Floats
+from somnolog.features.groups import FeatureGroup, with_either_breathing
+from somnolog.measures.filters import median, moving_mean, moving_median, row_mean, row_std
 from somnolog.measures.spectra import Spectra, log_of, ratio
-from somnolog.night import Night
 from somnolog.recording import EPOCH_S
 from somnolog.signals import breathing
-from somnolog.signals.filters import median, moving_mean, moving_median, row_mean, row_std
+from somnolog.signals.epochs import epoch_means, on_grid, windows
+from somnolog.signals.night import Night
 from somnolog.signals.rhythm import RATE_HZ
 
 VLF_HZ, LF_HZ, HF_HZ = BANDS_HZ = (0.01, 0.05), (0.05, 0.15), (0.15, 0.5)

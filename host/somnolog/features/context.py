@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from somnolog.arrays import Floats, Mask
-from somnolog.signals.filters import row_quantile
+from somnolog.basics.arrays import Floats, Mask
+from somnolog.measures.filters import row_quantile
 
 
 class Kernel(NamedTuple):

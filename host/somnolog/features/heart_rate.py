@@ -2,13 +2,10 @@
 
 import numpy as np
 
-from somnolog.arrays import Floats, Mask
-from somnolog.epochs import windows
-from somnolog.features.table import FeatureGroup
-from somnolog.measures.spectra import log_of, ratio
-from somnolog.night import Night
-from somnolog.signals import filters, rhythm
-from somnolog.signals.filters import (
+from somnolog.basics.arrays import Floats, Mask
+from somnolog.features.groups import FeatureGroup
+from somnolog.measures import filters
+from somnolog.measures.filters import (
     median,
     moving_mean,
     moving_median,
@@ -16,7 +13,11 @@ from somnolog.signals.filters import (
     row_quantile,
     row_std,
 )
-from somnolog.signals.sampling import bridged
+from somnolog.measures.sampling import bridged
+from somnolog.measures.spectra import log_of, ratio
+from somnolog.signals import rhythm
+from somnolog.signals.epochs import windows
+from somnolog.signals.night import Night
 
 RATE_HZ = 0.2
 CYCLIC_BAND_HZ = (0.012, 0.04)  # cycles of 25 to 80 s, as apnoeas come

@@ -1,1 +1,1 @@
-"""Measures of a series, each for many windows at once: a row is a window."""
+"""Filters and measures of a series, mostly for many windows at once: a row is a window."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from somnolog.arrays import Floats
+from somnolog.basics.arrays import Floats
 
 _ROUNDS = 50
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from somnolog.arrays import Floats, Ints, Mask
-from somnolog.signals.filters import moving_max, moving_mean
+from somnolog.basics.arrays import Floats, Ints, Mask
+from somnolog.measures.filters import moving_max, moving_mean
 
 
 def distances(values: Floats, size: int) -> Floats:

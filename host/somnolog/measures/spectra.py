@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from somnolog.arrays import Floats
-from somnolog.signals.filters import row_mean
+from somnolog.basics.arrays import Floats
+from somnolog.measures.filters import row_mean
 
 Band = tuple[float, float]  # from the first frequency up to, but without, the second
 

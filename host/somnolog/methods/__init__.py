@@ -1,4 +1,4 @@
-"""The staging methods. Each is a module here, which names its class `METHOD`."""
+"""The staging methods. Each publication has a folder, and each method a module with a `METHOD`."""
 
 import dataclasses
 import importlib
@@ -8,9 +8,18 @@ from typing import TYPE_CHECKING, Any
 from somnolog.errors import UsageError
 
 if TYPE_CHECKING:
-    from somnolog.staging.method import Method
+    from somnolog.methods.base.method import Method
 
-NAMES = ("default", "cardioresp-qda", "ecg-ppg-lda", "pulse-depth", "rules", "gmm-hmm", "eeg-qda")
+_MODULES = {
+    "default": "default",
+    "cardioresp-qda": "redmond_heneghan.cardioresp_qda",
+    "ecg-ppg-lda": "ecg_ppg.lda",
+    "pulse-depth": "pulse_depth",
+    "rules": "sleep_states.rules",
+    "gmm-hmm": "sleep_states.gmm_hmm",
+    "eeg-qda": "redmond_heneghan.eeg_qda",
+}
+NAMES = tuple(_MODULES)
 
 _SWITCHES = {"on": True, "true": True, "yes": True, "1": True}
 _SWITCHES |= {"off": False, "false": False, "no": False, "0": False}
@@ -20,9 +29,8 @@ def get_method(name: str = "default", /, **options: Any) -> "Method[Any]":
     """The method of that name. Options given as text are converted to their field's type."""
     if name not in NAMES:
         raise UsageError(f"there is no method {name!r}; choose from {', '.join(NAMES)}")
-    return configure(
-        importlib.import_module(f"{__name__}.{name.replace('-', '_')}").METHOD, name, options
-    )
+    module = _MODULES.get(name, name.replace("-", "_"))
+    return configure(importlib.import_module(f"{__name__}.{module}").METHOD, name, options)
 
 
 def configure(kind: Any, name: str, options: dict[str, Any]) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from somnolog import wall_clock
+from somnolog.basics import wall_clock
 from somnolog.errors import InputError
 from somnolog.readers.combine import merged, with_leds_exchanged
 from somnolog.readers.kinds import Kind, kind_of
@@ -69,7 +69,7 @@ def _read(path: Path, options: ReadOptions) -> Recording:
         case Kind.WFDB_ANNOTATIONS:
             from somnolog.readers.physionet import read_beats as read
         case Kind.TABLE:
-            from somnolog.readers.tabular import read_tabular as read
+            from somnolog.readers.text.series import read_tabular as read
         case Kind.XML:
             raise InputError(
                 f"{path} is XML, with no ECG, PPG or beats. If it is a hypnogram, give it to "

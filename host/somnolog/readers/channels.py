@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from somnolog.basics.paths import stem
 from somnolog.errors import InputError
-from somnolog.paths import stem
+from somnolog.measures.sampling import typical_swing
 from somnolog.readers import names
 from somnolog.readers.options import ReadOptions
 from somnolog.recording import Channel, Recording, Series, Signal
-from somnolog.signals.sampling import typical_swing
 
 HEART_RATE_BPM = (20, 250)
 

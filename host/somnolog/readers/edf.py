@@ -11,13 +11,13 @@ from typing import Any
 import edfio
 import numpy as np
 
-from somnolog.arrays import Floats
+from somnolog.basics.arrays import Floats
+from somnolog.basics.wall_clock import UNKNOWN_DATE
 from somnolog.errors import InputError
 from somnolog.readers import channels
 from somnolog.readers.files import check_duration, read_bytes
 from somnolog.readers.options import ReadOptions
 from somnolog.recording import TOLD_KINDS, Event, EventKind, Recording, Signal
-from somnolog.wall_clock import UNKNOWN_DATE
 
 MISSING_SAMPLES = "no samples: "  # starts an annotation whose text ends with a channel's label
 SYNTHETIC = "synthetic"  # in the recording's identification

@@ -16,14 +16,14 @@ from typing import Any
 
 import numpy as np
 
-from somnolog.arrays import Floats
+from somnolog.basics.arrays import Floats
+from somnolog.basics.paths import stem
+from somnolog.basics.wall_clock import UNKNOWN_DATE
 from somnolog.errors import InputError
-from somnolog.paths import stem
 from somnolog.readers import channels
 from somnolog.readers.files import check_duration, read_bytes, read_text
 from somnolog.readers.options import ReadOptions
 from somnolog.recording import Beats, Recording, Signal, intervals
-from somnolog.wall_clock import UNKNOWN_DATE
 
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 

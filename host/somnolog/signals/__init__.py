@@ -1,1 +1,1 @@
-"""From waveforms to beats, pulses, breathing, saturation and activity."""
+"""From a `Recording` to a `Night`: beats, pulses, breathing, saturation and activity."""

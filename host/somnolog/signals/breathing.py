@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from somnolog.arrays import Floats
-from somnolog.epochs import on_grid, signal_on_grid, windows
+from somnolog.basics.arrays import Floats
+from somnolog.measures.filters import band_passed, median, moving_mean, moving_median, row_std
+from somnolog.measures.sampling import bridged
 from somnolog.measures.spectra import Spectra, ratio
 from somnolog.recording import Beats, Channel, Pulses, Signal
-from somnolog.signals.filters import band_passed, median, moving_mean, moving_median, row_std
+from somnolog.signals.epochs import on_grid, signal_on_grid, windows
 from somnolog.signals.rhythm import Rhythm
-from somnolog.signals.sampling import bridged
 
 RATE_HZ = 4
 RHYTHM = "heart_rhythm"

@@ -6,11 +6,11 @@ analytic signal then times it, far finer than a sample.
 
 import numpy as np
 
-from somnolog.arrays import Floats
+from somnolog.basics.arrays import Floats
+from somnolog.measures.filters import filtered, moving_mean
+from somnolog.measures.sampling import bridged
 from somnolog.recording import Beats, Signal
-from somnolog.signals.filters import filtered, moving_mean
 from somnolog.signals.picking import Tuning, intervals_between, pick, unusable
-from somnolog.signals.sampling import bridged
 
 _TUNING = Tuning(threshold=0.33, overdue_threshold=0.12, echo_s=0.36, contrast=3.6)
 _ENVELOPE_RATE_HZ = 80  # at least

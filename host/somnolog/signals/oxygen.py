@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from somnolog.arrays import Floats
-from somnolog.epochs import on_grid
+from somnolog.basics.arrays import Floats
+from somnolog.measures.filters import moving_median
 from somnolog.measures.spectra import ratio
 from somnolog.recording import Pulses
-from somnolog.signals.filters import moving_median
+from somnolog.signals.epochs import on_grid
 
 RATE_HZ = 1
 COEFFICIENTS = (110.0, -25.0)  # of 1, R, R**2...: the textbook line, fitted to no real probe

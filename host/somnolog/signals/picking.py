@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from somnolog.arrays import Floats, Ints, Mask, runs
-from somnolog.signals.filters import moving_max, moving_median
-from somnolog.signals.sampling import widened
+from somnolog.basics.arrays import Floats, Ints, Mask, runs
+from somnolog.measures.filters import moving_max, moving_median
+from somnolog.measures.sampling import widened
 
 _BLOCK_S = 1.5  # most hold a beat, even at 30 a minute
 _REFRACTORY_S = 0.22

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from somnolog.arrays import Floats, Ints, runs
+from somnolog.basics.arrays import Floats, Ints, runs
+from somnolog.measures.filters import butterworth, filtered, median, moving_median
+from somnolog.measures.sampling import bridged
 from somnolog.recording import Channel, Pulses, Signal
-from somnolog.signals.filters import butterworth, filtered, median, moving_median
 from somnolog.signals.picking import Tuning, intervals_between, pick, unusable
-from somnolog.signals.sampling import bridged
 
 _TUNING = Tuning(threshold=0.3, overdue_threshold=0.12, echo_s=0.45, contrast=4.0)
 _WORKING_RATE_HZ = 50  # at least, unless the signal's own is lower

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from somnolog.arrays import Floats, Mask, runs
-from somnolog.epochs import epoch_means, windows
+from somnolog.basics.arrays import Floats, Mask, runs
+from somnolog.measures.filters import moving_max, moving_mean, moving_median, row_quantile
 from somnolog.recording import EPOCH_S, Series
-from somnolog.signals.filters import moving_max, moving_mean, moving_median, row_quantile
+from somnolog.signals.epochs import epoch_means, windows
 from somnolog.signals.rhythm import PLAUSIBLE_S, Rhythm
 
 _BEATS = 100

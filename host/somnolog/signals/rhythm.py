@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from somnolog.arrays import Floats, Ints, Mask
-from somnolog.epochs import epoch_of, epoch_sums, on_grid
+from somnolog.basics.arrays import Floats, Ints, Mask
+from somnolog.measures.filters import median, moving_median
 from somnolog.recording import EPOCH_S, Series
-from somnolog.signals.filters import median, moving_median
+from somnolog.signals.epochs import epoch_of, epoch_sums, on_grid
 
 RATE_HZ = 2  # of the even series
 PLAUSIBLE_S = (0.25, 2.5)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from somnolog.arrays import Floats, runs
+from somnolog.basics.arrays import Floats, runs
 from somnolog.errors import InputError
+from somnolog.measures.sampling import bridged, resampled, typical_swing
 from somnolog.recording import Channel, Recording, Signal
-from somnolog.signals.sampling import bridged, resampled, typical_swing
 from somnolog.simulation.waves import ECG_RATE_HZ, PPG_RATE_HZ, ecg_wave, pulse_wave
 
 MOTION_RATE_HZ = 100

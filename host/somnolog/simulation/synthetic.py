@@ -5,10 +5,10 @@ from datetime import datetime
 
 import numpy as np
 
-from somnolog.arrays import Floats, Ints
+from somnolog.basics.arrays import Floats, Ints
 from somnolog.hypnogram import Stage
+from somnolog.measures.filters import band_passed, moving_mean
 from somnolog.recording import EPOCH_S, Channel, Event, EventKind, Recording, Signal
-from somnolog.signals.filters import band_passed, moving_mean
 from somnolog.simulation.body import MOTION_RATE_HZ, light_counts
 from somnolog.simulation.waves import ECG_RATE_HZ, PPG_RATE_HZ, ecg_wave, pulse_wave
 

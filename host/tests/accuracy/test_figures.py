@@ -6,10 +6,10 @@ import pytest
 from benchmarks import staging
 from benchmarks.accuracy import default_stager, methods, robustness, screen, whole_path
 from somnolog import Model, Stage, read_recording
-from somnolog.evaluation import screening
-from somnolog.night import Night
+from somnolog.evaluation import breathing_screen
+from somnolog.features.population import apnoea_weight
+from somnolog.signals.night import Night
 from somnolog.simulation.board import micropython
-from somnolog.staging.population import apnoea_weight
 
 pytestmark = pytest.mark.usefixtures("data_dir")
 
@@ -52,7 +52,10 @@ def test_the_population_does_not_depend_on_the_format(data_dir):
 
 
 def test_the_breathing_screen(data_dir):
-    assert screening.evaluate(screening.load([data_dir / "apnea-ecg"]))["accuracy"] >= 0.9
+    assert (
+        breathing_screen.evaluate(breathing_screen.load([data_dir / "apnea-ecg"]))["accuracy"]
+        >= 0.9
+    )
     assert screen.against_slpdb(Model.shipped("apnoea-screen"))["accuracy"] >= 0.73
 
 

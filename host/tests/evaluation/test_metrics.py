@@ -3,7 +3,9 @@ import pytest
 from sklearn.metrics import cohen_kappa_score
 
 from somnolog.evaluation import metrics
-from somnolog.hypnogram import FOUR_CLASSES, THREE_CLASSES
+from somnolog.hypnogram import FOUR_CLASSES, THREE_CLASSES, confusion
+from somnolog.learning.agreement import kappa
+from somnolog.study.agreement import agreement
 
 
 def test_kappa_matches_scikit_learn_and_ignores_unscored_epochs():
@@ -11,14 +13,14 @@ def test_kappa_matches_scikit_learn_and_ignores_unscored_epochs():
     reference = rng.integers(-1, 4, 500)
     predicted = np.where(rng.random(500) < 0.6, reference, rng.integers(-1, 4, 500))
     both = (reference >= 0) & (predicted >= 0)
-    assert metrics.kappa(metrics.confusion(reference, predicted, FOUR_CLASSES)) == pytest.approx(
+    assert kappa(confusion(reference, predicted, FOUR_CLASSES)) == pytest.approx(
         cohen_kappa_score(reference[both], predicted[both])
     )
 
 
 def test_three_classes_merge_light_and_deep():
-    matrix = metrics.confusion(np.array([0, 1, 2, 3]), np.array([4, 2, 4, 3]), THREE_CLASSES)
-    found = metrics.agreement(matrix, THREE_CLASSES)
+    matrix = confusion(np.array([0, 1, 2, 3]), np.array([4, 2, 4, 3]), THREE_CLASSES)
+    found = agreement(matrix, THREE_CLASSES)
     assert found["confusion"] == [[0, 1, 0], [0, 2, 0], [0, 0, 1]]
     assert found["sensitivity"] == {"W": 0, "NREM": 1, "REM": 1}
     assert found["precision"]["NREM"] == pytest.approx(2 / 3)
@@ -43,10 +45,10 @@ def test_opposite_errors_of_calibration_do_not_cancel():
 
 
 def test_the_worked_example_of_redmond_and_heneghan():
-    assert round(metrics.kappa(np.array([[5, 0, 1], [2, 4, 0], [0, 3, 1]])), 4) == 0.4146
+    assert round(kappa(np.array([[5, 0, 1], [2, 4, 0], [0, 3, 1]])), 4) == 0.4146
 
 
 def test_the_pooled_result_of_wo_2009_024273():
     estimate_in_rows = np.array([[5601, 2813, 501], [2395, 18710, 1220], [603, 2666, 3644]])
-    found = metrics.agreement(estimate_in_rows.T, THREE_CLASSES)
+    found = agreement(estimate_in_rows.T, THREE_CLASSES)
     assert (round(found["kappa"], 4), round(found["accuracy"], 4)) == (0.5148, 0.7327)

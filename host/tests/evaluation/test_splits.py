@@ -3,7 +3,7 @@ import pytest
 
 from somnolog.errors import InputError, UsageError
 from somnolog.evaluation.splits import split
-from somnolog.staging.method import Example
+from somnolog.methods.base.method import Example
 
 NIGHTS = [Example(f"{who}{n}", who, None, np.arange(100) % 4) for n, who in enumerate("aabcde")]
 

@@ -5,7 +5,6 @@ import pytest
 
 from benchmarks import bodies
 from somnolog.events import cardiac, movement, respiration, saturation
-from somnolog.night import Night
 from somnolog.recording import (
     Channel,
     Event,
@@ -16,6 +15,7 @@ from somnolog.recording import (
     Signal,
     intervals,
 )
+from somnolog.signals.night import Night
 
 RNG = np.random.default_rng(0)
 HOUR_S = np.arange(36_000) / 10

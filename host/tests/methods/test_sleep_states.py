@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from somnolog import get_method
-from somnolog.night import Night
+from somnolog.methods.base.method import Example
 from somnolog.recording import Channel, Signal
+from somnolog.signals.night import Night
 from somnolog.simulation.synthetic import synthetic_night
-from somnolog.staging.method import Example
 
 
 def example(method, recording, stages, events_per_hour=None):

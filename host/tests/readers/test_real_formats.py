@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from somnolog import ReadOptions, read_recording, read_scoring
-from somnolog.night import Night
+from somnolog.signals.night import Night
 
 
 @pytest.mark.parametrize(

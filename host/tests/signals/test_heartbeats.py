@@ -3,9 +3,9 @@ import pytest
 
 from benchmarks import bodies, detection
 from somnolog.events.signal_loss import unusable_spans
-from somnolog.night import Night
 from somnolog.recording import Channel, Recording, Signal
 from somnolog.signals.heartbeats import detect_beats, with_amplitudes
+from somnolog.signals.night import Night
 from somnolog.signals.pulses import detect_pulses
 
 TRUE_S = bodies.beats_s(120)

@@ -3,10 +3,10 @@ import pytest
 
 from benchmarks.accuracy import breathing_rate
 from somnolog import read_recording
-from somnolog.features.device_epochs import epoch_features
-from somnolog.night import Night
 from somnolog.recording import Beats, Event, EventKind, Pulses, Recording, intervals
 from somnolog.signals.breathing import rate_per_min
+from somnolog.signals.device_epochs import epoch_features
+from somnolog.signals.night import Night
 from somnolog.signals.rhythm import Source, mended
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from somnolog.errors import InputError
 from somnolog.readers.kinds import Kind, kind_of
 from somnolog.readers.options import ReadOptions
-from somnolog.readers.scoring import annotated, tables
+from somnolog.readers.scoring import annotated, rows
 from somnolog.readers.scoring.spans import Scoring, aligned
 
 __all__ = ["Scoring", "aligned", "read_scoring"]
@@ -15,7 +15,7 @@ _READERS = {
     Kind.EDF: annotated.from_edf,
     Kind.WFDB_ANNOTATIONS: annotated.from_wfdb,
     Kind.XML: annotated.from_xml,
-    Kind.TABLE: tables.from_table,
+    Kind.TABLE: rows.from_table,
 }
 
 

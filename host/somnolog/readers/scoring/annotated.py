@@ -6,11 +6,11 @@ from typing import Any
 
 from somnolog.errors import InputError
 from somnolog.hypnogram import Stage
-from somnolog.readers import clock_text
 from somnolog.readers.files import read_text
 from somnolog.readers.options import ReadOptions
 from somnolog.readers.scoring.spans import Scoring, Span, in_epochs
 from somnolog.readers.stage_labels import RK_CODES, parse_codes, stage_of
+from somnolog.readers.text import clock_text
 from somnolog.recording import EPOCH_S
 
 _MAX_XML_BYTES = 64 << 20

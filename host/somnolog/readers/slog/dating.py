@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
-from somnolog import wall_clock
+from somnolog.basics import wall_clock
 from somnolog.readers.slog.stretch import Stretch
 from somnolog.recording import EPOCH_S, Event, EventKind
 
@@ -51,7 +51,7 @@ def _date(stretch: Stretch, pull: Any, notices: list[str]) -> datetime | None:
         return None
     clocks = [(start.armed, start.arming.clock)] + ([(pull.pulled, pull.clock)] if pull else [])
     anchors = [
-        (_seconds(uptime), moment)
+        (wall_clock.uptime_s(uptime), moment)
         for uptime, clock in clocks
         if uptime.boot == start.started.boot and (moment := wall_clock.from_log(clock))
     ]
@@ -64,15 +64,11 @@ def _date(stretch: Stretch, pull: Any, notices: list[str]) -> datetime | None:
             stretch.rate = rate
         else:
             notices.append("the clocks at arming and at the pull disagree; the first is used")
-    date = wall_clock.later(first, (_seconds(start.started) - first_s) * stretch.rate)
+    date = wall_clock.later(first, (wall_clock.uptime_s(start.started) - first_s) * stretch.rate)
     armed_in = wall_clock.from_log(start.arming.clock)
     return (
         date.astimezone(armed_in.tzinfo) if date.tzinfo and armed_in and armed_in.tzinfo else date
     )
-
-
-def _seconds(uptime: Any) -> float:
-    return uptime.s + uptime.ms / 1000
 
 
 def _to_tenths(moment: datetime) -> datetime:

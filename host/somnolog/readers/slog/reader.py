@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from somnolog.arrays import Floats
+from somnolog.basics.arrays import Floats
+from somnolog.basics.paths import stem
 from somnolog.errors import InputError
-from somnolog.paths import stem
+from somnolog.measures.counts import counts_from_levels
 from somnolog.readers.files import check_duration, read_bytes
 from somnolog.readers.slog import dating, events, waveforms
 from somnolog.readers.slog.stretch import Stretch, parse_payload
@@ -21,7 +22,6 @@ from somnolog.recording import (
     Series,
     intervals,
 )
-from somnolog.signals.activity import counts_from_levels
 from somnolog_protocol import decode, log
 from somnolog_protocol.decode import Table
 from somnolog_protocol.log import BlockKind, Option, RecordKind

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from somnolog.arrays import Floats, Ints
+from somnolog.basics.arrays import Floats, Ints
 from somnolog.readers.slog.events import CAUSES
 from somnolog.readers.slog.stretch import Stretch
 from somnolog.recording import Channel, Event, EventKind, Signal

@@ -1,0 +1,1 @@
+"""What needs no knowledge of sleep: arrays, clocks, file writes and processes."""

@@ -1,0 +1,46 @@
+"""Which files of a folder are nights."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from somnolog.basics.paths import stem
+from somnolog.errors import InputError, UsageError
+from somnolog.readers.kinds import suffix_of
+
+_RECORDINGS = (".slog", ".edf", ".bdf", ".hea", ".csv", ".tsv", ".txt")
+_BEAT_ANNOTATIONS = (".ecg", ".qrs", ".atr")
+_NO_NIGHT = re.compile(
+    r"\..*|readme|licen[cs]e|nights|manifest|.*[-_. ](hypnogram|apnea)", re.IGNORECASE
+)
+
+
+def find_inputs(given: Sequence[Path]) -> list[Path]:
+    """Each file, and the recordings in each folder. No two may share a folder of results."""
+    inputs = [path for each in given for path in (_in_folder(each) if each.is_dir() else [each])]
+    seen: dict[str, Path] = {}
+    for path in inputs:
+        name = stem(path).casefold()
+        if name in seen:
+            raise UsageError(
+                f"{seen[name]} and {path} have the same stem, so one would replace the other"
+            )
+        if not name.strip(". "):
+            raise UsageError(f"{path} has no stem to name its results by; rename it")
+        seen[name] = path
+    return inputs
+
+
+def _in_folder(folder: Path) -> list[Path]:
+    files = [
+        p for p in sorted(folder.iterdir()) if p.is_file() and not _NO_NIGHT.fullmatch(stem(p))
+    ]
+    annotated = {stem(path): path for path in files if suffix_of(path) in _BEAT_ANNOTATIONS}
+    found = []
+    for path in (path for path in files if suffix_of(path) in _RECORDINGS):
+        bare = path.suffix == ".hea" and not path.with_suffix(".dat").exists()
+        beats = annotated.pop(stem(path), path)
+        found.append(beats if bare else path)
+    if not (found := sorted([*found, *annotated.values()])):
+        raise InputError(f"{folder} holds no recordings")
+    return found

@@ -1,0 +1,1 @@
+"""The screen for disturbed breathing, and a night's breathing indices."""

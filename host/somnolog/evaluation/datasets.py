@@ -1,0 +1,187 @@
+"""Scored nights to train and test on: public sets as they lie, a lab's folder, or a manifest."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+from somnolog.basics.paths import stem
+from somnolog.errors import InputError
+from somnolog.hypnogram import Hypnogram
+from somnolog.readers import ReadOptions, names, read_recording
+from somnolog.readers.kinds import suffix_of
+from somnolog.readers.scoring import Scoring, aligned, read_scoring
+from somnolog.readers.text.cells import read_table
+from somnolog.recording import EPOCH_S, Recording
+
+CREDITS = {
+    "slpdb": "MIT-BIH Polysomnographic Database (Ichimaru and Moody 1999), PhysioNet, ODC-By",
+    "sleep-accel": "sleep-accel (Walch, Huang, Forger and Goldstein 2019), PhysioNet, ODC-By",
+    "apnea-ecg": "Apnea-ECG Database (Penzel et al. 2000), PhysioNet",
+}
+_RECORDING_SUFFIXES = (
+    ".slog",
+    ".edf",
+    ".bdf",
+    ".hea",
+    ".ecg",
+    ".qrs",
+    ".atr",
+    ".csv",
+    ".tsv",
+    ".txt",
+)
+_SCORING_NAME = re.compile(
+    r"[-_. ](hypnogram|hypno|hyp|stages|scoring|labels|nsrr|profusion)$", re.I
+)
+_RECORDING_NAME = re.compile(r"[-_. ](psg|beats|rr|hr|ecg|recording)$", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class LoadedNight:
+    """The hypnogram has one stage for each of the recording's epochs."""
+
+    recording: Recording
+    hypnogram: Hypnogram
+    scoring: Scoring
+
+    @property
+    def events_per_hour(self) -> float | None:
+        return self.scoring.events_per_hour
+
+
+@dataclass(frozen=True)
+class ScoredNight:
+    name: str
+    subject: str
+    dataset: str
+    recording: Path
+    hypnogram: Path
+    extras: tuple[Path, ...] = ()
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    @property
+    def credit(self) -> str:
+        return CREDITS.get(self.dataset, "")
+
+    def load(self) -> LoadedNight:
+        recording = read_recording(self.recording, self.options, self.extras)
+        scoring = read_scoring(self.hypnogram, replace(self.options, channels={}, time_unit=None))
+        if self.dataset == "sleep-accel":  # the watch ran on after the study
+            duration_s = min(recording.duration_s, len(scoring.hypnogram) * EPOCH_S)
+            recording = replace(recording, duration_s=duration_s)
+        try:
+            stages = aligned(scoring.hypnogram, recording.start, recording.n_epochs)
+        except InputError as error:
+            raise InputError(
+                f"{self.hypnogram} does not overlap {self.recording} in time"
+            ) from error
+        return LoadedNight(recording, Hypnogram(stages, start=recording.start), scoring)
+
+
+class _HasSubject(Protocol):
+    @property
+    def subject(self) -> str: ...
+
+
+Subjected = TypeVar("Subjected", bound=_HasSubject)
+
+
+def find_nights(sources: Sequence[Path], options: ReadOptions | None = None) -> list[ScoredNight]:
+    """Each source is a manifest, a folder of nights, or a folder of such folders."""
+    nights = []
+    for source in sources:
+        found = _in_tree(source) if source.is_dir() else _in_manifest(source)
+        if not found:
+            raise InputError(
+                f"{source} holds no scored nights. Put NAME-hypnogram.* beside each recording "
+                "NAME.*, or give a CSV manifest with the columns recording,hypnogram,subject"
+            )
+        nights += found
+    unique = {(night.recording.resolve(), night.hypnogram.resolve()): night for night in nights}
+    return [replace(night, options=options or ReadOptions()) for night in unique.values()]
+
+
+def of_subject(nights: list[Subjected], subject: str | None) -> list[Subjected]:
+    """All of them if no subject is given."""
+    own = [night for night in nights if subject in (None, night.subject)]
+    if not own:
+        subjects = sorted({night.subject for night in nights})
+        raise InputError(f"there is no subject {subject!r} among {names.listed(subjects)}")
+    return own
+
+
+def manifest_rows(path: Path, required: Sequence[str]) -> list[dict[str, str]]:
+    table = read_table(path)
+    columns = {names.plain(label): table.text(at) for at, label in enumerate(table.labels)}
+    if lacking := [name for name in required if name not in columns]:
+        raise InputError(
+            f"{path} is not a manifest: it lacks the column {lacking[0]!r} of {','.join(required)}"
+        )
+    rows = [{name: cells.iloc[row] for name, cells in columns.items()} for row in range(len(table))]
+    for number, row in enumerate(rows, 1):
+        if blank := [name for name in required if not row[name]]:
+            raise InputError(f"{path}: data row {number} has no {blank[0]}")
+    return rows
+
+
+def beside(manifest: Path, name: str) -> Path:
+    return manifest.parent / name.strip().replace("\\", "/")
+
+
+def _in_manifest(path: Path) -> list[ScoredNight]:
+    """An optional column `with` names further files of the night, parted by "+"."""
+    return [
+        ScoredNight(
+            row["recording"],
+            row["subject"],
+            stem(path),
+            beside(path, row["recording"]),
+            beside(path, row["hypnogram"]),
+            tuple(beside(path, name) for name in row.get("with", "").split("+") if name),
+        )
+        for row in manifest_rows(path, ("recording", "hypnogram", "subject"))
+    ]
+
+
+def _in_tree(folder: Path) -> list[ScoredNight]:
+    subfolders = (each for each in sorted(folder.iterdir()) if each.is_dir())
+    return _in_folder(folder) or [night for each in subfolders for night in _in_folder(each)]
+
+
+def _in_folder(folder: Path) -> list[ScoredNight]:
+    if (folder / "manifest.csv").is_file():
+        return _in_manifest(folder / "manifest.csv")
+    return _sleep_accel(folder) or _paired(folder)
+
+
+def _sleep_accel(folder: Path) -> list[ScoredNight]:
+    nights = []
+    for labels in sorted(folder.glob("labels/*_labeled_sleep.txt")):
+        name = labels.name.partition("_")[0]
+        counts = folder / "counts" / f"{name}_cleaned_counts.out"
+        heart_rate = folder / "heart_rate" / f"{name}_heartrate.txt"
+        # Two counts an epoch make a whole night; with under one, the watch gave out early.
+        if counts.is_file() and counts.read_bytes().count(b"\n") > labels.read_bytes().count(b"\n"):
+            nights.append(ScoredNight(name, name, "sleep-accel", heart_rate, labels, (counts,)))
+    return nights
+
+
+def _paired(folder: Path) -> list[ScoredNight]:
+    files = sorted(path for path in folder.iterdir() if path.is_file())
+    scorings = [
+        p for p in files if suffix_of(p) in (".st", ".xml") or _SCORING_NAME.search(stem(p))
+    ]
+    recordings = [p for p in files if p not in scorings and suffix_of(p) in _RECORDING_SUFFIXES]
+    recordings = [p for p in recordings if p.suffix != ".hea" or p.with_suffix(".dat").exists()]
+    recordings.sort(key=lambda path: _RECORDING_SUFFIXES.index(suffix_of(path)), reverse=True)
+    by_name = {_RECORDING_NAME.sub("", stem(path)): path for path in recordings}
+    nights = []
+    for scoring in scorings:
+        name = _SCORING_NAME.sub("", stem(scoring))
+        if name in by_name:
+            public = re.fullmatch(r"(slp\d\d)[a-z]?", name)  # slp01a and slp01b are one person
+            subject, dataset = (public[1], "slpdb") if public else (name, folder.resolve().name)
+            nights.append(ScoredNight(name, subject, dataset, by_name[name], scoring))
+    return nights

@@ -1,0 +1,87 @@
+"""Whatever can be trained and validated, behind one interface: stagers, the screen, sleepiness."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+from somnolog.breathing import screen
+from somnolog.evaluation import breathing_screen, sleepiness, summary, training
+from somnolog.evaluation.datasets import ScoredNight, find_nights, of_subject
+from somnolog.learning.model import Model
+from somnolog.methods import configure, get_method
+from somnolog.methods.base.method import Method
+from somnolog.methods.ecg_ppg.sleepiness import ESTIMATORS, Estimator, Labelled
+from somnolog.readers import ReadOptions
+
+
+@dataclass(frozen=True)
+class Material:
+    """Where the labelled recordings are, and how to read them."""
+
+    sources: Sequence[Path]
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    subject: str | None = None
+    jobs: int | None = 1
+
+
+class Task(Protocol):
+    def train(self) -> Model: ...
+
+    def evaluate(self, scheme: str, folds: int) -> dict[str, Any]: ...
+
+
+def task_for(name: str, options: Mapping[str, Any], material: Material) -> Task:
+    if name == screen.NAME:
+        return _Screen(material)
+    if name in ESTIMATORS:
+        return _Sleepiness(configure(ESTIMATORS[name], name, dict(options)), material)
+    return _Stager(get_method(name, **options), material)
+
+
+@dataclass(frozen=True)
+class _Stager:
+    method: Method[Any]
+    material: Material
+
+    def train(self) -> Model:
+        return training.train(self.method, self._nights(), self.material.jobs)
+
+    def evaluate(self, scheme: str, folds: int) -> dict[str, Any]:
+        return summary.evaluate(self.method, self._nights(), scheme, folds, self.material.jobs)
+
+    def _nights(self) -> list[ScoredNight]:
+        given = self.material
+        return of_subject(find_nights(given.sources, given.reading), given.subject)
+
+
+@dataclass(frozen=True)
+class _Screen:
+    material: Material
+
+    def train(self) -> Model:
+        return breathing_screen.train(self._nights())
+
+    def evaluate(self, scheme: str, folds: int) -> dict[str, Any]:
+        return breathing_screen.evaluate(self._nights())
+
+    def _nights(self) -> list[screen.LabelledNight]:
+        return breathing_screen.load(self.material.sources, self.material.jobs)
+
+
+@dataclass(frozen=True)
+class _Sleepiness:
+    estimator: Estimator
+    material: Material
+
+    def train(self) -> Model:
+        return sleepiness.train(self.estimator, self._sessions())
+
+    def evaluate(self, scheme: str, folds: int) -> dict[str, Any]:
+        return sleepiness.evaluate(self.estimator, self._sessions(), scheme)
+
+    def _sessions(self) -> list[Labelled]:
+        given = self.material
+        return sleepiness.load(
+            self.estimator, given.sources, given.reading, given.jobs, given.subject
+        )

@@ -1,0 +1,1 @@
+"""General learners, and the file that holds a model. Nothing here knows of sleep."""

@@ -1,0 +1,96 @@
+"""A trained model, and its file: JSON that names its version, features and training data."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from somnolog.basics.paths import atomic_write
+from somnolog.errors import ModelError
+
+FORMAT = "somnolog-model"
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 64 << 20
+SHIPPED = Path(__file__).parents[1] / "models"
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What a method has learnt.
+
+    `parameters` belong to the method. Arrays among them are stored, and come back, as lists.
+    `training` says what the model was trained on; `options` are the method's at the time.
+    """
+
+    method: str
+    features: tuple[str, ...]
+    parameters: Mapping[str, Any]
+    training: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def save(self, path: Path) -> None:
+        fields = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "method": self.method,
+            "training": self.training,
+            "options": self.options,
+            "features": self.features,
+            "parameters": self.parameters,
+        }
+        lines = (f" {json.dumps(key)}: {json.dumps(_plain(fields[key]))}" for key in fields)
+        with atomic_write(path) as draft:
+            draft.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+
+    @classmethod
+    def load(cls, path: Path) -> "Model":
+        try:
+            if path.stat().st_size > MAX_FILE_BYTES:
+                raise ModelError(f"{path} is not a model: it is over {MAX_FILE_BYTES >> 20} MiB")
+            fields = json.loads(path.read_bytes())
+        except OSError as error:
+            raise ModelError(f"cannot read the model {path}: {error.strerror}") from error
+        except (ValueError, RecursionError) as error:
+            raise ModelError(f"{path} is not a model: it is not valid JSON") from error
+        if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+            raise ModelError(f"{path} is not a Somnolog model; `somnolog train` makes one")
+        if (version := fields.get("format_version")) != FORMAT_VERSION:
+            raise ModelError(
+                f"{path} has model format {version}, and this release reads {FORMAT_VERSION}; "
+                "upgrade Somnolog"
+            )
+        try:
+            return cls(
+                str(fields["method"]),
+                tuple(fields["features"]),
+                dict(fields["parameters"]),
+                dict(fields["training"]),
+                dict(fields["options"]),
+            )
+        except (KeyError, TypeError, ValueError) as error:
+            raise ModelError(f"the model {path} is damaged: {error!r}") from error
+
+    @classmethod
+    def shipped(cls, method: str) -> "Model":
+        """The model that comes with the package."""
+        path = SHIPPED / f"{method}.json"
+        if not path.is_file():
+            raise ModelError(
+                f"{method} ships no model, for want of scored recordings; train one with "
+                f"`somnolog train NIGHTS --method {method} -o model.json` and give it as --model"
+            )
+        return cls.load(path)
+
+
+def _plain(value: Any) -> Any:
+    """The value in JSON's own types, with floats cut to nine significant digits."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return float(f"{value:.9g}") if isinstance(value, float) else value

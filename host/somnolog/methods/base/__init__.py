@@ -1,0 +1,1 @@
+"""What a method is, and the bases that most of them build on."""

@@ -1,0 +1,67 @@
+"""WO 2009/024273: a linear discriminant on ECG and PPG features, and rules for a night's shape."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from somnolog.basics.arrays import any_known
+from somnolog.features import cardiorespiratory
+from somnolog.features.groups import FROM_RHYTHM
+from somnolog.hypnogram import Hypnogram
+from somnolog.learning.discriminant import Discriminant
+from somnolog.learning.model import Model
+from somnolog.learning.selection import exhaustive_or_best_first
+from somnolog.measures.filters import moving_mean
+from somnolog.methods.base.discriminant_method import DiscriminantMethod
+from somnolog.methods.base.feature_method import Tabled
+from somnolog.methods.ecg_ppg import corrections, features
+from somnolog.recording import Event
+
+_PAPER = (
+    "ppg_spectral_spread",
+    "rr_dfa_g181",
+    "amplitude_10min_mean",
+    "pat_pnn50",
+    "pat_lf_norm",
+    "amplitude_dfa_alpha",
+    "pat_mse_8",
+    "respiratory_rate_variability",
+)
+
+
+@dataclass(frozen=True)
+class EcgPpgLda(DiscriminantMethod):
+    name = "ecg-ppg-lda"
+    groups = (*features.GROUPS, cardiorespiratory.RR)
+    candidates = tuple(n for group in groups for n in group.names if not n.startswith(FROM_RHYTHM))
+    presets: ClassVar = {"paper": _PAPER}
+    quadratic = False
+    search = exhaustive_or_best_first
+
+    smoothing_epochs: int = 5
+    time_priors: bool = True
+    corrections: bool = True
+
+    def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
+        discriminant, x = (
+            Discriminant.from_parameters(model.parameters),
+            prepared.select(model.features),
+        )
+        usable = any_known(x)
+        priors = np.tile(discriminant.priors, (len(x), 1))
+        posterior = np.where(usable[:, None], discriminant.posterior(x), np.nan)
+        posterior = np.nan_to_num(moving_mean(posterior, max(1, self.smoothing_epochs))) + 1e-9
+        if self.time_priors:
+            posterior *= corrections.priors_through_night(discriminant.priors, len(x)) / (
+                priors + 1e-9
+            )
+        posterior /= posterior.sum(axis=1, keepdims=True)
+        hypnogram = Hypnogram.from_probabilities(posterior, self.classes, usable)
+        if self.corrections:
+            stages = corrections.without_short_runs(hypnogram.stages, posterior)
+            hypnogram = replace(hypnogram, stages=stages)
+        return hypnogram, []
+
+
+METHOD = EcgPpgLda

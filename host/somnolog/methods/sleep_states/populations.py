@@ -1,0 +1,147 @@
+"""What `rules` and `gmm-hmm` share: populations, and the nine features of WO 2006/054306."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from somnolog.basics.arrays import Floats
+from somnolog.events import cardiac, respiration
+from somnolog.features import population
+from somnolog.features.groups import FROM_RHYTHM, FeatureTable
+from somnolog.hypnogram import FOUR_CLASSES
+from somnolog.learning.model import Model
+from somnolog.measures.filters import median
+from somnolog.methods.base.feature_method import Examples, Tabled, TabledMethod
+from somnolog.methods.base.method import Example
+from somnolog.methods.sleep_states import features
+from somnolog.methods.sleep_states.complexity_model import ComplexityModel
+from somnolog.methods.sleep_states.features import COMPLEXITY, share_beyond
+from somnolog.recording import Event
+from somnolog.signals.night import Night
+
+NINE = (
+    "movement_share",
+    "periodic_breathing_nrem",
+    "periodic_breathing_rem",
+    "periodic_desaturation_nrem",
+    "periodic_desaturation_rem",
+    "breathing_complex_share",
+    "heart_complex_share",
+    "decoupling_share",
+    "high_lf_over_hf_share",
+)
+_MEASURED = (
+    *NINE[:5],
+    *(f"{signal}_{name}" for signal in ("breathing", "heart") for name in COMPLEXITY),
+    *("log_respiratory_coupling", "log_lf_over_hf", "arousal_share", "breathing_pause_share"),
+)
+_SEVERE_PER_HOUR = 30
+_LEAST_NIGHTS = 5  # for a population to get a model of its own
+
+
+@dataclass(frozen=True)
+class Context:
+    apnoea_weight: float
+    events: list[Event]
+    cycling: list[respiration.Cycling]
+
+
+@dataclass(frozen=True)
+class SleepStateMethod(TabledMethod):
+    classes = FOUR_CLASSES
+    groups = features.GROUPS
+
+    lf_over_hf: float = 1.8
+    decoupling_ms2: float = 15.0
+    decoupling_of_usual: float = 0.0  # if not 0, the limit is this share of the night's median
+    cheyne_stokes_from_s: float = respiration.CHEYNE_STOKES_CYCLE_S[0]
+    cheyne_stokes_to_s: float = respiration.CHEYNE_STOKES_CYCLE_S[1]
+
+    def prepare(self, night: Night) -> Tabled:
+        events = night.once(cardiac.transients) + night.once(respiration.respiratory_events, False)
+        context = Context(population.apnoea_weight(night), events, respiration.cycling(night))
+        return replace(super().prepare(night), other=context)
+
+    def events(self, prepared: Tabled) -> list[Event]:
+        cycle_s = (self.cheyne_stokes_from_s, self.cheyne_stokes_to_s)
+        return prepared.other.events + [each.event(cycle_s) for each in prepared.other.cycling]
+
+    def fit_populations(
+        self, examples: Examples
+    ) -> tuple[tuple[str, ...], dict[str, Any], dict[str, Examples]]:
+        """The measured features that the nights have, and each population's models and nights."""
+        names = self.required(examples, _MEASURED)
+        groups: dict[str, Examples] = {
+            "severe": [example for example in examples if _is_severe(example)],
+            "other": [example for example in examples if not _is_severe(example)],
+        }
+        if min(map(len, groups.values())) < _LEAST_NIGHTS:
+            groups = {"all": examples}
+        models = {
+            name: {
+                signal: ComplexityModel.fit(
+                    [each.prepared.select(columns) for each in members],
+                    [self.labels(each) for each in members],
+                ).to_parameters()
+                for signal, columns in _complexity_columns(names).items()
+            }
+            for name, members in groups.items()
+        }
+        return names, models, groups
+
+    def assign(self, prepared: Tabled, names: tuple[str, ...], models: Mapping[str, Any]) -> str:
+        """The population under whose mixtures the night is likeliest."""
+
+        def fit(name: str) -> float:
+            return sum(
+                ComplexityModel.from_parameters(models[name][signal]).fit_to(
+                    prepared.select(columns)
+                )
+                for signal, columns in _complexity_columns(names).items()
+            )
+
+        return max(models, key=fit)
+
+    def nine_features(
+        self, prepared: Tabled, names: tuple[str, ...], mixtures: Mapping[str, Any]
+    ) -> FeatureTable:
+        """NaN for any that the model or the night lacks."""
+        columns = {name.removeprefix(FROM_RHYTHM): prepared.select([name])[:, 0] for name in names}
+        for signal, measures in _complexity_columns(names).items():
+            model = ComplexityModel.from_parameters(mixtures[signal])
+            columns[f"{signal}_complex_share"] = model.share(prepared.select(measures))
+        coupling, balance = prepared.select(["log_respiratory_coupling", "log_lf_over_hf"]).T
+        columns["decoupling_share"] = share_beyond(
+            self.decoupling_limit(np.exp(coupling)) - np.exp(coupling)
+        )
+        columns["high_lf_over_hf_share"] = share_beyond(np.exp(balance) - self.lf_over_hf)
+        missing = np.full(len(coupling), np.nan)
+        return FeatureTable(NINE, np.stack([columns.get(name, missing) for name in NINE], axis=1))
+
+    def decoupling_limit(self, coupling_ms2: Floats) -> float:
+        return self.decoupling_of_usual * median(coupling_ms2) or self.decoupling_ms2
+
+    def features_of(self, prepared: Tabled, model: Model) -> tuple[str, FeatureTable]:
+        """The night's population, and its nine features under that population's mixtures."""
+        models = model.parameters["complexity"]
+        name = self.assign(prepared, model.features, models)
+        return name, self.nine_features(prepared, model.features, models[name])
+
+
+def _is_severe(example: Example[Tabled]) -> bool:
+    """By the expert's index, or for want of one by the heart rhythm."""
+    if example.events_per_hour is None:
+        return example.prepared.other.apnoea_weight > 0.5
+    return example.events_per_hour >= _SEVERE_PER_HOUR
+
+
+def _complexity_columns(names: tuple[str, ...]) -> dict[str, list[str]]:
+    found = {
+        signal: [
+            n for n in names if n.endswith(tuple(f"{signal}_{measure}" for measure in COMPLEXITY))
+        ]
+        for signal in ("breathing", "heart")
+    }
+    return {signal: columns for signal, columns in found.items() if columns}

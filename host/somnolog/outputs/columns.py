@@ -1,0 +1,70 @@
+"""The columns of each table that Somnolog writes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from somnolog.errors import InputError
+from somnolog.hypnogram import Hypnogram, Stage
+from somnolog.methods.redmond_heneghan.eeg_features import EEG
+from somnolog.outputs.text import Columns
+from somnolog.recording import EPOCH_S, Event
+from somnolog.signals.device_epochs import epoch_features
+from somnolog.signals.night import Night
+from somnolog.study.catalogue import all_features
+
+
+def hypnogram_columns(hypnogram: Hypnogram) -> Columns:
+    probabilities = hypnogram.probabilities
+    if probabilities is None:
+        probabilities = np.full((len(hypnogram), 4), np.nan)
+    stages = {"stage": [Stage(stage).label for stage in hypnogram.stages]}
+    names = ("p_wake", "p_light", "p_deep", "p_rem")
+    return _numbered(len(hypnogram)) | stages | dict(zip(names, probabilities.T, strict=True))
+
+
+def event_columns(events: Sequence[Event]) -> Columns:
+    return {
+        "kind": [event.kind.value for event in events],
+        "start_s": [round(float(event.start_s), 3) for event in events],
+        "duration_s": [round(float(event.duration_s), 3) for event in events],
+        "detail": [event.detail for event in events],
+    }
+
+
+def beat_columns(night: Night) -> Columns:
+    if not night.beats:
+        raise InputError(f"{night.recording.name} has no ECG or beat times to take beats from")
+    return _every_field(night.beats)
+
+
+def pulse_columns(night: Night) -> Columns:
+    if not night.pulses:
+        raise InputError(f"{night.recording.name} has no PPG to take pulses from")
+    return _every_field(night.pulses)
+
+
+def epoch_columns(night: Night) -> Columns:
+    """The device's own epoch features, or for any other recording the host's."""
+    columns = dict(night.recording.device_epochs) or epoch_features(night)
+    if len(columns) == 1:
+        raise InputError(f"{night.recording.name} has no beats or pulses to make epochs of")
+    return {"epoch": np.round(columns["start_s"] / EPOCH_S).astype(int)} | columns
+
+
+def feature_columns(night: Night) -> Columns:
+    table = all_features(night)
+    measured = {"breaths_per_min": night.breaths_per_min}
+    unused = set(EEG.names) - set(table.available)
+    named = {name: table[name] for name in table.names if name not in unused}
+    return _numbered(len(table)) | measured | named
+
+
+def _numbered(n_epochs: int) -> dict[str, np.ndarray]:
+    return {"epoch": np.arange(n_epochs), "start_s": EPOCH_S * np.arange(n_epochs)}
+
+
+def _every_field(detections: object) -> Columns:
+    columns = vars(detections)
+    missing = np.full(len(columns["time_s"]), np.nan)
+    return {name: missing if values is None else values for name, values in columns.items()}

@@ -1,0 +1,80 @@
+"""EDF+, with the stages and events as annotations."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import edfio
+import numpy as np
+
+from somnolog.basics.arrays import runs
+from somnolog.basics.paths import atomic_write, check_replaceable
+from somnolog.basics.wall_clock import UNKNOWN_DATE
+from somnolog.hypnogram import Stage
+from somnolog.measures.sampling import bridged
+from somnolog.outputs.channels import ascii_word, exportable
+from somnolog.readers.edf import MISSING_SAMPLES, SYNTHETIC
+from somnolog.recording import EPOCH_S, Signal
+from somnolog.study.analysis import Analysis
+
+_EQUIPMENT = "Somnolog"
+_YEARS = range(1985, 2085)  # that the header can hold
+_LONGEST_TEXT = 120
+
+
+def write_edf(path: Path, analysis: Analysis) -> None:
+    """EDF has no missing value, so a gap is a straight line, and an annotation says so."""
+    check_replaceable(path, _EQUIPMENT.encode())
+    recording, signals = analysis.recording, exportable(analysis.night)
+    start = recording.start
+    dated = start is not None and start.year in _YEARS and start.date() != UNKNOWN_DATE
+    edf = edfio.Edf(
+        [_edf_signal(signal) for signal in signals],
+        patient=edfio.Patient(code=ascii_word(recording.study_code) or "X"),
+        recording=edfio.Recording(
+            startdate=start.date() if start and dated else None,
+            equipment_code=_EQUIPMENT,
+            additional=[SYNTHETIC] * recording.synthetic,
+        ),
+        starttime=start.time() if start else None,
+        data_record_duration=1,
+        annotations=[edfio.EdfAnnotation(*note) for note in _annotations(analysis, signals)],
+    )
+    with atomic_write(path) as draft:
+        edf.write(draft)
+
+
+def _edf_signal(signal: Signal) -> edfio.EdfSignal:
+    values = bridged(signal.values).astype(np.float64)
+    low, high = float(values.min()), float(values.max())
+    shift = 0
+    if max(-low, high) >= 1e7 or 0 < high - low < 1e-3:  # past what eight characters can hold
+        shift = -3 * round(np.log10(max(-low, high)) / 3)
+    values, low, high = values * 10.0**shift, low * 10.0**shift, high * 10.0**shift
+    margin = 1.0 if high - low < 1e-3 else 0.0
+    return edfio.EdfSignal(
+        values,
+        signal.rate_hz,
+        label=signal.label,
+        physical_dimension=f"1e{-shift}" if shift else signal.unit,
+        physical_range=(low - margin, high + margin),
+    )
+
+
+def _annotations(analysis: Analysis, signals: list[Signal]) -> Iterator[tuple[float, float, str]]:
+    end_s = signals[0].end_s
+    for stage, first, stop in analysis.hypnogram.runs():
+        label = "R" if stage == Stage.REM else stage.label
+        yield EPOCH_S * first, min(EPOCH_S * stop, end_s) - EPOCH_S * first, f"Sleep stage {label}"
+    for event in analysis.events:
+        detail = "".join(c if c.isprintable() else " " for c in event.detail)[:_LONGEST_TEXT]
+        start_s = round(float(event.start_s), 3)
+        if 0 <= start_s < end_s:
+            duration_s = round(float(min(event.duration_s, end_s - start_s)), 3)
+            yield start_s, duration_s, f"{event.kind}: {detail}" if detail else event.kind.value
+    for signal in signals:
+        for first, stop in np.transpose(runs(np.isnan(signal.values))).tolist():
+            yield (
+                first / signal.rate_hz,
+                (stop - first) / signal.rate_hz,
+                MISSING_SAMPLES + signal.label,
+            )

@@ -1,0 +1,131 @@
+"""Filling the templates."""
+
+import importlib.util
+from collections.abc import Sequence
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from somnolog.basics import wall_clock
+from somnolog.basics.arrays import Ints
+from somnolog.hypnogram import Hypnogram, Stage
+from somnolog.outputs.report.timeline import COLOURS, timeline
+from somnolog.outputs.report.traces import traces
+from somnolog.study.analysis import Analysis
+from somnolog.study.comparison import Comparison
+from somnolog.study.outcome import Outcome
+from somnolog.version import __version__
+
+SIGNATURE = b'<meta name="generator" content="Somnolog'
+
+_ROWS = {Stage.WAKE: 0, Stage.REM: 1, Stage.LIGHT: 2, Stage.NREM: 2, Stage.DEEP: 3}
+
+
+def night_page(analysis: Analysis) -> str:
+    start = analysis.recording.start
+    return _render(
+        "night.html",
+        **analysis.summary(),
+        began=_date_and_time(start),
+        lights=[_clock(start, s) for s in (analysis.lights_off_s, analysis.lights_on_s)],
+        data={"timeline": timeline(analysis), "traces": traces(analysis.night)},
+        plotly=_plotly(),
+    )
+
+
+def study_page(outcomes: Sequence[Outcome]) -> str:
+    """Nights are grouped by study code, and a group with several adequate ones gets means."""
+    studies: dict[str, list[Outcome]] = {}
+    for outcome in sorted((o for o in outcomes if o.summary), key=_order):
+        studies.setdefault(outcome.summary["recording"]["study_code"], []).append(outcome)
+    longest = max((len(o.stages) for o in outcomes if o.stages is not None), default=1)
+    return _render(
+        "study.html", studies=studies, failures=[o for o in outcomes if o.error], longest=longest
+    )
+
+
+def comparison_page(comparison: Comparison, names: tuple[str, str]) -> str:
+    epochs = len(comparison.stages)
+    ticks = {
+        at: _clock(comparison.start, 30 * at) for at in range(0, epochs, 120 * (1 + epochs // 1440))
+    }
+    sides = zip(names, (comparison.stages, comparison.reference), strict=True)
+    return _render("comparison.html", **comparison.summary(), sides=list(sides), ticks=ticks)
+
+
+def _render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("somnolog.outputs.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {"number": _number, "duration": _duration, "bars": _bars, "mean": _mean}
+    environment.globals |= {"version": __version__, "colours": COLOURS}
+    return environment
+
+
+@cache
+def _plotly() -> str:
+    """The library's script, found without the cost of importing its package."""
+    package = importlib.util.find_spec("plotly")
+    assert package and package.origin
+    return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")
+
+
+def _order(outcome: Outcome) -> tuple[str, str]:
+    return outcome.summary["recording"]["start"] or "", outcome.name
+
+
+def _date_and_time(start: datetime | None) -> str:
+    if start is None:
+        return "no clock time"
+    day = (
+        "" if start.date() == wall_clock.UNKNOWN_DATE else f"{start:%a} {start.day} {start:%b %Y}, "
+    )
+    return f"{day}{start:%H:%M} {start.tzname() or ''}".strip()
+
+
+def _clock(start: datetime | None, seconds: float) -> str:
+    if start is None:
+        return f"{seconds // 3600:.0f}:{seconds % 3600 // 60:02.0f}"
+    return f"{wall_clock.later(start, seconds):%H:%M}"
+
+
+def _number(value: float | None, digits: int = 0, unit: str = "") -> str:
+    if value is None or not np.isfinite(value):
+        return "\N{EN DASH}"
+    return f"{value:.{digits}f}\N{NO-BREAK SPACE}{unit}".strip()
+
+
+def _duration(minutes: float | None) -> str:
+    if minutes is None or minutes < 60:
+        return _number(minutes, 1 if minutes and minutes % 1 else 0, "min")
+    return f"{round(minutes) // 60} h {round(minutes) % 60:02d} min".replace(
+        " ", "\N{NO-BREAK SPACE}"
+    )
+
+
+def _mean(values: Sequence[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return float(np.mean(known)) if known else None
+
+
+def _bars(stages: Ints) -> list[tuple[int, int, int, str]]:
+    """For each run of a stage: its first epoch, length, row from the top, and colour."""
+    return [
+        (first, stop - first, _ROWS[stage], COLOURS[stage.label])
+        for stage, first, stop in Hypnogram(stages).runs()
+        if stage != Stage.UNSCORED
+    ]

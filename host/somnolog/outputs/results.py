@@ -1,0 +1,45 @@
+"""The files of a night's results, and of a comparison."""
+
+from pathlib import Path
+
+from somnolog.basics.paths import check_replaceable, is_replaceable
+from somnolog.outputs.columns import event_columns, hypnogram_columns
+from somnolog.outputs.report import SIGNATURE, comparison_page, night_page
+from somnolog.outputs.text import csv_text, json_text, write_text
+from somnolog.study.analysis import Analysis
+from somnolog.study.comparison import Comparison
+
+REPORT = "report.html"
+JSON_SIGNATURE = b'"somnolog"'
+
+
+def write_results(folder: Path, analysis: Analysis, report: bool = True) -> Path:
+    """Returns the report's path, or without one the folder's. A stale report is removed."""
+    files = {
+        "hypnogram.csv": (csv_text(hypnogram_columns(analysis.hypnogram)), b"stage,p_wake"),
+        "events.csv": (csv_text(event_columns(analysis.events)), b"kind,start_s,duration_s"),
+        "summary.json": (json_text(analysis.summary()), JSON_SIGNATURE),
+    }
+    if report:
+        files[REPORT] = (night_page(analysis), SIGNATURE)
+    for name, (_, signature) in files.items():
+        check_replaceable(folder / name, signature)
+    for name, (text, _) in files.items():
+        write_text(folder / name, text)
+    if not report and (folder / REPORT).is_file() and is_replaceable(folder / REPORT, SIGNATURE):
+        (folder / REPORT).unlink()
+    return folder / REPORT if report else folder
+
+
+def write_comparison(target: Path, comparison: Comparison, names: tuple[str, str]) -> Path:
+    """To a page, to JSON, or to both in a folder. Returns the last that was written."""
+    suffix = target.suffix.lower()
+    paths = [target / "comparison.json", target / "comparison.html"]
+    paths = [target] if suffix in (".html", ".htm", ".json") else paths
+    for path in paths:
+        as_json = path.suffix.lower() == ".json"
+        check_replaceable(path, b'"aligned_by"' if as_json else b"<title>Hypnogram comparison")
+        write_text(
+            path, json_text(comparison.summary()) if as_json else comparison_page(comparison, names)
+        )
+    return paths[-1]

@@ -1,0 +1,65 @@
+"""CSV that is safe in a spreadsheet, and strict JSON."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from somnolog.basics.paths import atomic_write, check_replaceable
+
+Columns = Mapping[str, Iterable[Any]]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def csv_text(columns: Columns) -> str:
+    """Numbers keep six decimals, a missing value is empty, and text cannot become a formula."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(map(_cell, columns))
+    plain = (each.tolist() if isinstance(each, np.ndarray) else each for each in columns.values())
+    writer.writerows(zip(*(map(_cell, each) for each in plain), strict=True))
+    return out.getvalue()
+
+
+def json_text(value: Any) -> str:
+    return json.dumps(_plain(value), indent=1, allow_nan=False) + "\n"
+
+
+def write_csv(path: Path, columns: Columns) -> None:
+    text = csv_text(columns)
+    check_replaceable(path, ",".join(list(columns)[:4]).encode())
+    write_text(path, text)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic_write(path) as draft:
+        draft.write_text(text, "utf-8", "replace", newline="")
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return (
+            f"{round(value, 6) + 0.0:.6f}".rstrip("0").rstrip(".") if math.isfinite(value) else ""
+        )
+    if isinstance(value, str):
+        text = " ".join(value.splitlines())
+        return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+    return "" if value is None else str(value)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return round(value, 6) if math.isfinite(value) else None
+    return value

@@ -1,0 +1,1 @@
+"""Recordings in text tables, as people save them."""

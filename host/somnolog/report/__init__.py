@@ -1,5 +1,0 @@
-"""Self-contained HTML pages: of a night, of a study's nights, and of a comparison."""
-
-from somnolog.report.pages import SIGNATURE, comparison_page, night_page, study_page
-
-__all__ = ["SIGNATURE", "comparison_page", "night_page", "study_page"]

@@ -1,1 +1,0 @@
-"""Staging: what methods share. The methods themselves are in `somnolog.methods`."""

@@ -1,0 +1,207 @@
+"""One night, from a recording to all that is reported of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from somnolog.breathing import screen
+from somnolog.breathing.indices import breathing_summary
+from somnolog.errors import InputError, ModelError, UsageError
+from somnolog.events import cardiac, movement, respiration, saturation, signal_loss
+from somnolog.hypnogram import Hypnogram, Stage
+from somnolog.learning.model import FORMAT_VERSION, Model
+from somnolog.methods import NAMES, get_method
+from somnolog.methods.base.method import Method, Staging
+from somnolog.readers import read_recording
+from somnolog.recording import Channel, Event, Recording
+from somnolog.signals import breathing, oxygen
+from somnolog.signals.night import Night
+from somnolog.study import quality
+from somnolog.study.lights import Moment, time_in_bed_s
+from somnolog.study.statistics import SleepStatistics, in_bed, sleep_statistics
+from somnolog.version import __version__
+from somnolog_protocol import log
+
+_HEART_CHANNELS = (Channel.ECG, Channel.PPG, Channel.PPG_IR, Channel.PPG_RED)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to analyse. The method is by default the model's, and the model the method's shipped one.
+
+    `options` are the method's, and override those that the model was trained with.
+    """
+
+    method: str | None = None
+    model: Model | str | PathLike[str] | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    lights_off: Moment | None = None
+    lights_on: Moment | None = None
+    spo2_coefficients: Sequence[float] = oxygen.COEFFICIENTS
+
+    def stager(self) -> tuple[Method[Any], Model]:
+        if self.model is None:
+            model = Model.shipped(get_method(self.method or "default").name)
+        else:
+            model = self.model if isinstance(self.model, Model) else Model.load(Path(self.model))
+        if model.method not in NAMES:
+            raise ModelError(f"that model is for {model.method}, which does not stage sleep")
+        if self.method not in (None, model.method):
+            raise UsageError(f"that model is for the method {model.method}, not {self.method}")
+        return get_method(model.method, **dict(model.options) | dict(self.options)), model
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    night: Night
+    method: Method[Any]
+    model: Model
+    staging: Staging
+    lights_off_s: float
+    lights_on_s: float
+
+    @property
+    def recording(self) -> Recording:
+        return self.night.recording
+
+    @cached_property
+    def hypnogram(self) -> Hypnogram:
+        return replace(self.staging.hypnogram, start=self.recording.start)
+
+    @cached_property
+    def statistics(self) -> SleepStatistics:
+        return sleep_statistics(self.hypnogram, self.lights_off_s, self._lights_on_s)
+
+    @cached_property
+    def quality(self) -> quality.Quality:
+        return quality.assess(self.night, self.hypnogram, self._bed, self.staging.reason)
+
+    @cached_property
+    def events(self) -> list[Event]:
+        """What the recording tells and what the analysis finds, in order of time."""
+        night = self.night
+        finders = (
+            signal_loss.unusable_spans,
+            movement.movements,
+            cardiac.arousals,
+            cardiac.amplitude_drops,
+            saturation.desaturations,
+            screen.disturbed_breathing,
+        )
+        found = [event for find in finders for event in night.once(find)]
+        if not self.staging.events and set(night.breathing_sources) & set(breathing.MEASURED):
+            found += respiration.respiratory_events(night) + respiration.periodic_breathing(night)
+        everything = (*self.recording.events, *found, *self.staging.events)
+        return sorted(everything, key=lambda event: event.start_s)
+
+    @cached_property
+    def breathing(self) -> dict[str, Any]:
+        stages = np.full(len(self.hypnogram), Stage.UNSCORED.value)
+        stages[self._bed] = self.hypnogram.stages[self._bed]
+        return breathing_summary(self.night, stages, self.events)
+
+    @property
+    def warnings(self) -> list[str]:
+        said = list(self.recording.notices)
+        if self.staging.reason:
+            said.append(f"not staged: {self.staging.reason}")
+        elif self.staging.missing_features and self.method.name != "default":
+            said.append(f"staged without {', '.join(self.staging.missing_features)}")
+        if (self.night.irregular | self.night.paced).any() and not self.staging.reason:
+            said.append("the heart rhythm is irregular or paced at times, and is not staged there")
+        if quality.leds_look_exchanged(self.night):
+            said.append("the ratio of red to infrared is implausible; try --swap-leds")
+        return said
+
+    def summary(self) -> dict[str, Any]:
+        """The contents of `summary.json`."""
+        recording, staging = self.recording, self.staging
+        return {
+            "versions": {
+                "somnolog": __version__,
+                "log_format": log.VERSION,
+                "model_format": FORMAT_VERSION,
+            },
+            "recording": {
+                "name": recording.name,
+                "study_code": recording.study_code,
+                "start": recording.start and recording.start.isoformat(),
+                "duration_s": recording.duration_s,
+                "lights_off_s": self.lights_off_s,
+                "lights_on_s": self.lights_on_s,
+                "synthetic": recording.synthetic,
+                "simulated": recording.simulated,
+                "notices": recording.notices,
+            },
+            "staging": {
+                "method": self.method.name,
+                "options": asdict(self.method),
+                "model": {
+                    key: value for key, value in self.model.training.items() if key != "nights"
+                },
+                "signals": staging.signals,
+                "missing_features": staging.missing_features,
+                "unscorable_reason": staging.reason or None,
+                **staging.details,
+            },
+            "quality": asdict(self.quality),
+            "statistics": asdict(self.statistics),
+            "breathing": self.breathing,
+        }
+
+    @property
+    def _lights_on_s(self) -> float | None:
+        return None if self.lights_on_s == self.recording.duration_s else self.lights_on_s
+
+    @property
+    def _bed(self) -> slice:
+        return in_bed(len(self.hypnogram), self.lights_off_s, self._lights_on_s)
+
+
+def analyze(
+    source: Recording | str | PathLike[str],
+    settings: Settings | None = None,
+    *,
+    needs_signals: bool = True,
+) -> Analysis:
+    """Stage a night. One too short or too poor gets unscored epochs and a reason.
+
+    One without any signal that the method can use is refused, unless `needs_signals` is off.
+    """
+    settings = settings or Settings()
+    method, model = settings.stager()
+    recording = source if isinstance(source, Recording) else read_recording(source)
+    if needs_signals:
+        _check_signals(recording, method)
+    lights_s = time_in_bed_s(recording, settings.lights_off, settings.lights_on)
+    night = Night(recording, settings.spo2_coefficients)
+    prepared = method.prepare(night)
+    try:
+        staging = method.stage(prepared, model)
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        if settings.model is None:
+            raise
+        raise ModelError(f"the {model.method} model is damaged: {error!r}") from error
+    return Analysis(night, method, model, staging, *lights_s)
+
+
+def _check_signals(recording: Recording, method: Method[Any]) -> None:
+    has = [*recording.signals, *["activity"] * bool(recording.activity)]
+    if method.needs_heart:
+        series = recording.beats or recording.pulses or recording.heart_rate_bpm
+        lacking = (
+            "" if series or set(has) & set(_HEART_CHANNELS) else "ECG, PPG, beats or heart rate"
+        )
+    else:
+        lacking = "" if Channel.EEG in has else "EEG"
+    if lacking:
+        raise InputError(
+            f"{recording.name} has no {lacking}, which the method {method.name} needs"
+            f"{'; it has ' + ', '.join(has) if has else ''}. Name a channel with --channel, or "
+            "add a file with --with"
+        )

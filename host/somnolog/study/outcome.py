@@ -1,0 +1,24 @@
+"""What became of one night of a batch."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from somnolog.basics.arrays import Ints
+from somnolog.basics.paths import stem
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What became of one input: a `result` to open, or an `error`."""
+
+    source: Path
+    result: Path | None = None
+    error: str = ""
+    warnings: list[str] = field(default_factory=list)
+    summary: dict[str, Any] = field(default_factory=dict)
+    stages: Ints | None = None
+
+    @property
+    def name(self) -> str:
+        return stem(self.source)
