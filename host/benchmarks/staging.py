@@ -13,7 +13,7 @@ from somnolog.learning.agreement import kappa
 from somnolog.learning.model import Model
 from somnolog.measures.filters import row_mean
 from somnolog.methods.base.method import Example
-from somnolog.methods.default.chain_stager import DefaultStager
+from somnolog.methods.default import DefaultStager
 from somnolog.recording import EPOCH_S, Beats, Recording, Series, intervals
 from somnolog.signals.epochs import on_grid
 from somnolog.signals.night import Night

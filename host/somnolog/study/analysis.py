@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from somnolog.breathing import screen
+from somnolog.breathing.findings import breathing_events
 from somnolog.breathing.indices import breathing_summary
 from somnolog.errors import InputError, ModelError, UsageError
-from somnolog.events import cardiac, movement, respiration, saturation, signal_loss
+from somnolog.events import cardiac, movement, signal_loss
 from somnolog.hypnogram import Hypnogram, Stage
 from somnolog.learning.model import FORMAT_VERSION, Model
 from somnolog.methods import NAMES, get_method
 from somnolog.methods.base.method import Method, Staging
 from somnolog.readers import read_recording
 from somnolog.recording import Channel, Event, Recording
-from somnolog.signals import breathing, oxygen
+from somnolog.signals import oxygen
 from somnolog.signals.night import Night
 from somnolog.study import quality
 from somnolog.study.lights import Moment, time_in_bed_s
@@ -90,12 +90,9 @@ class Analysis:
             movement.movements,
             cardiac.arousals,
             cardiac.amplitude_drops,
-            saturation.desaturations,
-            screen.disturbed_breathing,
         )
         found = [event for find in finders for event in night.once(find)]
-        if not self.staging.events and set(night.breathing_sources) & set(breathing.MEASURED):
-            found += respiration.respiratory_events(night) + respiration.periodic_breathing(night)
+        found += breathing_events(night, self.staging.events)
         everything = (*self.recording.events, *found, *self.staging.events)
         return sorted(everything, key=lambda event: event.start_s)
 
@@ -107,7 +104,7 @@ class Analysis:
 
     @property
     def warnings(self) -> list[str]:
-        said = list(self.recording.notices)
+        said = [*self.recording.notices, *self.staging.notices]
         if self.staging.reason:
             said.append(f"not staged: {self.staging.reason}")
         elif self.staging.missing_features and self.method.name != "default":

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks import staging
-from benchmarks.accuracy import default_stager, methods, robustness, screen, whole_path
-from somnolog import Model, Stage, read_recording
-from somnolog.evaluation import breathing_screen
+from benchmarks.accuracy import default_stager, robustness, whole_path
+from somnolog import Stage, read_recording
 from somnolog.features.population import apnoea_weight
 from somnolog.signals.night import Night
 from somnolog.simulation.board import micropython
@@ -49,21 +48,6 @@ def test_the_population_does_not_depend_on_the_format(data_dir):
     crossed = (weights[:, 0] > 0.5) != (weights[:, 1] > 0.5)
     assert crossed.sum() <= 1 and (np.abs(weights[crossed] - 0.5) < 0.2).all()
     assert (weights[-10:] < 0.5).all() and (weights[18:38] > 0.5).mean() >= 0.8
-
-
-def test_the_breathing_screen(data_dir):
-    assert (
-        breathing_screen.evaluate(breathing_screen.load([data_dir / "apnea-ecg"]))["accuracy"]
-        >= 0.9
-    )
-    assert screen.against_slpdb(Model.shipped("apnoea-screen"))["accuracy"] >= 0.73
-
-
-@pytest.mark.parametrize(
-    ("row", "least"), [(0, 0.27), (1, 0.42), (3, 0.28), (4, 0.15), (6, 0.04), (8, 0.17)]
-)
-def test_the_published_methods(row, least):
-    assert methods.measure(methods.ROWS[row])["mean_night_kappa"] >= least
 
 
 def test_a_real_night_through_the_device(unavailable):

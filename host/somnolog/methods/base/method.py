@@ -40,6 +40,7 @@ class Staging:
     events: tuple[Event, ...] = ()  # those that only this method finds
     reason: str = ""  # why nothing could be staged, if so
     details: Mapping[str, Any] = field(default_factory=dict)  # for `summary.json`
+    notices: tuple[str, ...] = ()  # what the user should be warned of
 
 
 @dataclass(frozen=True, eq=False)

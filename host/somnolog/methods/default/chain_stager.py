@@ -1,4 +1,4 @@
-"""The default stager: linear discriminants, blended by population and decoded by a Markov chain."""
+"""Linear discriminants, blended by population and decoded by a Markov chain."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -45,8 +45,8 @@ class Prepared:
 
 
 @dataclass(frozen=True)
-class DefaultStager(Method[Prepared]):
-    name = "default"
+class ChainStager(Method[Prepared]):
+    name = "discriminant-chain"
     classes = FOUR_CLASSES
 
     population: str = "auto"  # or "ordinary", or "apnoea"
@@ -153,4 +153,4 @@ def _feature_names(experts: Experts) -> tuple[str, ...]:
     return heart + tuple(name for names in others for name in names)
 
 
-METHOD = DefaultStager
+METHOD = ChainStager

@@ -14,7 +14,7 @@ from somnolog.errors import ModelError, UsageError
 from somnolog.hypnogram import FOUR_CLASSES, Hypnogram, Stage
 from somnolog.learning.model import Model
 from somnolog.methods.base.feature_method import Examples, Tabled, TabledMethod
-from somnolog.methods.default import DefaultStager
+from somnolog.methods.default.chain_stager import ChainStager
 from somnolog.methods.pulse_depth import features
 from somnolog.recording import Event
 from somnolog.signals.night import Night
@@ -37,7 +37,7 @@ class PulseDepth(TabledMethod):
             raise UsageError(f"specificity lies between 0 and 1, and {self.specificity} does not")
 
     def prepare(self, night: Night) -> Tabled:
-        return replace(super().prepare(night), other=DefaultStager().prepare(night))
+        return replace(super().prepare(night), other=ChainStager().prepare(night))
 
     def fit(self, examples: Examples) -> Model:
         """The filter learns from the nights with single beats, if there are any."""
@@ -56,7 +56,7 @@ class PulseDepth(TabledMethod):
         weights = np.linalg.solve(gram + np.diag(_RIDGE * np.diag(gram) + 1e-9), centred.T @ deep)
         light = x[~deep] @ weights
         plain: list[Any] = [replace(each, prepared=each.prepared.other) for each in examples]
-        first = DefaultStager().fit(plain)
+        first = ChainStager().fit(plain)
         parameters = {
             "weights": weights.reshape(len(names), -1),
             "threshold": np.quantile(light, self.specificity),
@@ -68,7 +68,7 @@ class PulseDepth(TabledMethod):
     def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
         fitted = model.parameters
         first = (
-            DefaultStager()
+            ChainStager()
             .stage(prepared.other, Model("default", (), fitted["wake_and_rem"]))
             .hypnogram
         )
