@@ -21,7 +21,9 @@ _WORDINGS = (
 _LEAST_MINUTES = 5  # of a stage, for it to get a rate
 
 
-def breathing_summary(night: Night, stages: Ints, events: Sequence[Event]) -> dict[str, Any]:
+def breathing_summary(
+    night: Night, stages: Ints, events: Sequence[Event], bed: slice = slice(None)
+) -> dict[str, Any]:
     """`stages` are unscored out of bed. A rate is over the sleep in which its signal was good."""
     n = night.n_epochs
     coverage = night.once(sensor_coverage)
