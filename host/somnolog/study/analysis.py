@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from somnolog.breathing.findings import breathing_events
+from somnolog.breathing import findings
 from somnolog.breathing.indices import breathing_summary
 from somnolog.errors import InputError, ModelError, UsageError
 from somnolog.events import cardiac, movement, signal_loss
@@ -92,15 +92,16 @@ class Analysis:
             cardiac.amplitude_drops,
         )
         found = [event for find in finders for event in night.once(find)]
-        found += breathing_events(night, self.staging.events)
-        everything = (*self.recording.events, *found, *self.staging.events)
+        found += findings.breathing_events(night, self.staging.events)
+        found += findings.not_superseded(night, self.staging.events)
+        everything = (*self.recording.events, *found)
         return sorted(everything, key=lambda event: event.start_s)
 
     @cached_property
     def breathing(self) -> dict[str, Any]:
         stages = np.full(len(self.hypnogram), Stage.UNSCORED.value)
         stages[self._bed] = self.hypnogram.stages[self._bed]
-        return breathing_summary(self.night, stages, self.events)
+        return breathing_summary(self.night, stages, self.events, self._bed)
 
     @property
     def warnings(self) -> list[str]:
@@ -168,7 +169,8 @@ def analyze(
 ) -> Analysis:
     """Stage a night. One too short or too poor gets unscored epochs and a reason.
 
-    One without any signal that the method can use is refused, unless `needs_signals` is off.
+    So does one with only SpO2 or airflow, for the sake of its breathing result. Any other without
+    a signal that the method can use is refused, unless `needs_signals` is off.
     """
     settings = settings or Settings()
     method, model = settings.stager()
@@ -191,9 +193,8 @@ def _check_signals(recording: Recording, method: Method[Any]) -> None:
     has = [*recording.signals, *["activity"] * bool(recording.activity)]
     if method.needs_heart:
         series = recording.beats or recording.pulses or recording.heart_rate_bpm
-        lacking = (
-            "" if series or set(has) & set(_HEART_CHANNELS) else "ECG, PPG, beats or heart rate"
-        )
+        enough = series or set(has) & {*_HEART_CHANNELS, *findings.CHANNELS}
+        lacking = "" if enough else "ECG, PPG, beats or heart rate"
     else:
         lacking = "" if Channel.EEG in has else "EEG"
     if lacking:
