@@ -9,7 +9,7 @@ import numpy as np
 from somnolog.basics.arrays import Floats, Ints
 from somnolog.errors import ModelError
 from somnolog.features.groups import FROM_RHYTHM, FeatureGroup, FeatureTable, tabulate
-from somnolog.hypnogram import Hypnogram, Stage, class_indices
+from somnolog.hypnogram import Hypnogram, Stage
 from somnolog.learning.model import Model
 from somnolog.methods.base.method import Coverage, Example, Method, Staging
 from somnolog.recording import Event
@@ -65,7 +65,7 @@ class TabledMethod(Method[Tabled]):
 
     def labels(self, example: Example[Tabled]) -> Ints:
         usable = example.prepared.coverage.usable
-        return np.where(usable, class_indices(example.stages, self.classes), -1)
+        return np.where(usable, example.labels(self.classes), -1)
 
     def supported(self, examples: Examples, names: Sequence[str]) -> tuple[str, ...]:
         """Those of the features that the training nights have, under the names that suit them."""

@@ -1,15 +1,16 @@
 """What a staging method is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from somnolog.basics.arrays import Ints, Mask
-from somnolog.hypnogram import Hypnogram, Stage
+from somnolog.basics.arrays import Floats, Ints, Mask
+from somnolog.hypnogram import FOUR_CLASSES, Hypnogram, Stage, class_indices
 from somnolog.learning.model import Model
+from somnolog.methods.base.options import field_name, training_options
 from somnolog.recording import EPOCH_S, Event
 from somnolog.signals.night import Night
 
@@ -28,6 +29,11 @@ class Example(Generic[Prepared]):
     stages: Ints  # as the expert gave them, one for each epoch of the night
     events_per_hour: float | None = None  # the expert's apnoea-hypopnoea index, if known
     dataset: str = ""  # for reports alone: a method must not learn from it
+    eeg: Floats | None = None  # the EEG's evidence, which joins a method's only after it has staged
+
+    def labels(self, classes: tuple[Stage, ...]) -> Ints:
+        """Each epoch's place among the classes, or -1. Among four, NREM counts as light sleep."""
+        return class_indices(np.where(self.stages == Stage.NREM, Stage.LIGHT, self.stages), classes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +47,7 @@ class Staging:
     reason: str = ""  # why nothing could be staged, if so
     details: Mapping[str, Any] = field(default_factory=dict)  # for `summary.json`
     notices: tuple[str, ...] = ()  # what the user should be warned of
+    interrupted: Mask | None = None  # the epochs that hold a transient, if the method looks
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +87,9 @@ class Method(ABC, Generic[Prepared]):
     name: ClassVar[str]
     classes: ClassVar[tuple[Stage, ...]]
     needs_heart: ClassVar[bool] = True
+    severity_cuts: ClassVar[tuple[int, ...]] = ()  # indices at which its publication parts results
+
+    eeg: bool = field(default=False, kw_only=True)  # join in the evidence of the night's EEG
 
     @abstractmethod
     def prepare(self, night: Night) -> Prepared:
@@ -95,3 +105,43 @@ class Method(ABC, Generic[Prepared]):
     @abstractmethod
     def stage(self, prepared: Prepared, model: Model) -> Staging:
         """Stage one night. A night too short or poor gets `UNSCORED` epochs and a reason."""
+
+    @property
+    def shipped_model(self) -> str:
+        """The name of the model that serves when none is given."""
+        return self.name
+
+    def options_with(self, model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The options in force: the model's, under those given that can still take effect."""
+        fixed = training_options(self)
+        return dict(model.options) | {k: v for k, v in given.items() if field_name(k) not in fixed}
+
+    def idle_options(self, model: Model | None) -> dict[str, str]:
+        """Why each option that has no effect has none: with that model, or else in training."""
+        why = "it acts in training, so give it to `somnolog train`"
+        return dict.fromkeys(training_options(self), why) if model else {}
+
+    def option_warnings(self, given: Iterable[str], model: Model | None = None) -> list[str]:
+        idle = self.idle_options(model)
+        names = (name for name in map(field_name, given) if name in idle)
+        return [f"the option {name} has no effect: {idle[name]}" for name in names]
+
+    def label_warnings(self, examples: Sequence[Example[Prepared]]) -> list[str]:
+        """What a user should know of how the method will read these nights' stages."""
+        undivided = sum(Stage.NREM in example.stages for example in examples)
+        if not undivided or Stage.NREM in self.classes:
+            return []
+        return [
+            f"{undivided} of the {len(examples)} nights are scored with NREM, which {self.name} "
+            "learns as light sleep, so the model will find too little deep sleep, or none"
+        ]
+
+
+def overlaid(below: Hypnogram, above: Hypnogram, where: Mask) -> Hypnogram:
+    """The epochs of `above` there, and those of `below` elsewhere."""
+    stages = np.where(where, above.stages, below.stages)
+    if above.probabilities is None and below.probabilities is None:
+        return Hypnogram(stages)
+    unknown = np.full((len(stages), len(FOUR_CLASSES)), np.nan)
+    upper, lower = (unknown if h.probabilities is None else h.probabilities for h in (above, below))
+    return Hypnogram(stages, np.where(where[:, None], upper, lower))

@@ -1,0 +1,25 @@
+"""How a method declares what its options act on."""
+
+from dataclasses import field, fields
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_IN_TRAINING = "in_training"
+
+
+class Refittable(float):
+    """A default that gives way to a model's own value. The same number, if given, does not."""
+
+
+def in_training(default: T) -> T:
+    """The field of an option that only shapes what `fit` learns."""
+    return field(default=default, metadata={_IN_TRAINING: True})
+
+
+def training_options(method: Any) -> list[str]:
+    return [each.name for each in fields(method) if each.metadata.get(_IN_TRAINING)]
+
+
+def field_name(option: str) -> str:
+    return option.replace("-", "_")
