@@ -1,13 +1,16 @@
 """The files of a night's results, and of a comparison."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from somnolog.basics.paths import check_replaceable, is_replaceable
 from somnolog.outputs.columns import event_columns, hypnogram_columns
 from somnolog.outputs.report import SIGNATURE, comparison_page, night_page
 from somnolog.outputs.text import csv_text, json_text, write_text
 from somnolog.study.analysis import Analysis
-from somnolog.study.comparison import Comparison
+
+if TYPE_CHECKING:  # it brings the text readers, which a night's report can do without
+    from somnolog.study.comparison import Comparison
 
 REPORT = "report.html"
 JSON_SIGNATURE = b'"somnolog"'
@@ -31,7 +34,7 @@ def write_results(folder: Path, analysis: Analysis, report: bool = True) -> Path
     return folder / REPORT if report else folder
 
 
-def write_comparison(target: Path, comparison: Comparison, names: tuple[str, str]) -> Path:
+def write_comparison(target: Path, comparison: "Comparison", names: tuple[str, str]) -> Path:
     """To a page, to JSON, or to both in a folder. Returns the last that was written."""
     suffix = target.suffix.lower()
     paths = [target / "comparison.json", target / "comparison.html"]

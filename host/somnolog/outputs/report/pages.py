@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
 import numpy as np
@@ -16,9 +16,11 @@ from somnolog.hypnogram import Hypnogram, Stage
 from somnolog.outputs.report.timeline import COLOURS, timeline
 from somnolog.outputs.report.traces import traces
 from somnolog.study.analysis import Analysis
-from somnolog.study.comparison import Comparison
 from somnolog.study.outcome import Outcome
 from somnolog.version import __version__
+
+if TYPE_CHECKING:  # it brings the text readers, which a night's report can do without
+    from somnolog.study.comparison import Comparison
 
 SIGNATURE = b'<meta name="generator" content="Somnolog'
 
@@ -48,7 +50,7 @@ def study_page(outcomes: Sequence[Outcome]) -> str:
     )
 
 
-def comparison_page(comparison: Comparison, names: tuple[str, str]) -> str:
+def comparison_page(comparison: "Comparison", names: tuple[str, str]) -> str:
     epochs = len(comparison.stages)
     ticks = {
         at: _clock(comparison.start, 30 * at) for at in range(0, epochs, 120 * (1 + epochs // 1440))
