@@ -62,3 +62,10 @@ def test_waveforms(kind):
 def test_blocks_are_found_again_after_bytes_are_lost_or_added():
     mangled = SAMPLE[:1000] + SAMPLE[1003:5000] + b"SL extra" + SAMPLE[5000:]
     assert np.array_equal(decode.intact_blocks(mangled), np.delete(BLOCKS, [3, 19]))
+
+
+@pytest.mark.parametrize("block", [0, 7, len(BLOCKS) - 1])
+def test_one_wrong_bit_costs_its_block_alone(block):
+    damaged = bytearray(SAMPLE)
+    damaged[256 * block + 100] ^= 4
+    assert np.array_equal(decode.intact_blocks(bytes(damaged)), np.delete(BLOCKS, block))

@@ -32,9 +32,9 @@ MAX_BYTES = 32 << 20  # twice the flash
 def read_slog(path: Path) -> Recording:
     data = read_bytes(path, MAX_BYTES)
     blocks = _blocks_of_one_recording(data, path)
-    own = blocks[blocks["header"]["kind"] != BlockKind.PULL]
+    own = blocks.compress(blocks["header"]["kind"] != BlockKind.PULL)
     numbers = own["header"]["stretch"]
-    stretches = [Stretch(own[numbers == number]) for number in np.unique(numbers)]
+    stretches = [Stretch(own.compress(numbers == number)) for number in np.unique(numbers)]
     start, gaps, notices = dating.place(stretches, parse_payload(blocks, BlockKind.PULL))
     check_duration(stretches[-1].end_s, path)
     holes = [
@@ -76,7 +76,7 @@ def _blocks_of_one_recording(data: bytes, path: Path) -> Table:
             f"{path} has log format {version}, and this release reads up to {log.VERSION}; "
             "upgrade Somnolog"
         )
-    kept = blocks[header["kind"] != BlockKind.SETTINGS]
+    kept = blocks.compress(header["kind"] != BlockKind.SETTINGS)
     if not (kept["header"]["kind"] != BlockKind.PULL).any():
         if data.startswith(log.MAGIC):
             raise InputError(f"{path} is cut short or damaged: not one block of it is whole")

@@ -34,7 +34,8 @@ class Stretch:
     rate: float = 1.0
 
     def __post_init__(self) -> None:
-        self.blocks = self.blocks[self.blocks["header"]["time"] < _LONGEST_S * log.TICKS_PER_S]
+        possible = self.blocks["header"]["time"] < _LONGEST_S * log.TICKS_PER_S
+        self.blocks = self.blocks if possible.all() else self.blocks[possible]
 
     def seconds(self, ticks: Any) -> Any:
         return self.offset_s + ticks * (self.rate / log.TICKS_PER_S)
