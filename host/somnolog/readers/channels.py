@@ -63,13 +63,15 @@ def _first_alive(signals: "map[Signal]") -> Signal:
 
 
 def _in_our_units(channel: Channel, signal: Signal) -> Signal:
-    values = np.where(np.isfinite(signal.values), signal.values, np.nan).astype(np.float32)
+    values = signal.values.astype(np.float32)
+    values[np.isinf(values)] = np.nan
     if channel in _TYPICAL_UV:
         scale = _MICROVOLTS.get(names.plain(signal.unit))
         if scale is None:  # volts, millivolts or microvolts: whichever makes it of usual size
             swing = typical_swing(values, signal.rate_hz) or _TYPICAL_UV[channel]
             scale = 1000.0 ** round(np.log10(_TYPICAL_UV[channel] / swing) / 3)
-        return replace(signal, values=values * np.float32(scale), unit="uV")
+        values *= np.float32(scale)
+        return replace(signal, values=values, unit="uV")
     if channel is Channel.SPO2:
         values *= 100 if np.nanmax(values, initial=0) <= 1.01 else 1
         plausible = (values >= 40) & (values <= 100.5)  # oximeters write 0 or 127 for no reading

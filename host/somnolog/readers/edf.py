@@ -23,6 +23,7 @@ MISSING_SAMPLES = "no samples: "  # starts an annotation whose text ends with a 
 SYNTHETIC = "synthetic"  # in the recording's identification
 
 _HEADER_BYTES = 256
+_RECORDS_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def read_edf(path: Path, options: ReadOptions) -> Recording:
         def load(place: int) -> Signal:
             signal = edf.signals[place]
             rate_hz = signal.sampling_frequency
-            values = _spread(signal.data.reshape(len(onsets_s), -1), onsets_s * rate_hz)
+            values = _spread(_records(signal, len(onsets_s), record_s), onsets_s * rate_hz)
             for note in notes:
                 if note.text == MISSING_SAMPLES + signal.label:
                     first, count = round(note.onset * rate_hz), round(note.duration * rate_hz)
@@ -104,12 +105,22 @@ def _record_onsets(data: bytes, path: Path) -> Floats:
     return onsets_s - onsets_s[0]
 
 
+def _records(signal: Any, count: int, record_s: float) -> Floats:
+    """A row for each data record. Asked for all at once, edfio would keep two more copies."""
+    rows = np.empty((count, signal.samples_per_data_record), np.float32)
+    for first in range(0, count, _RECORDS_AT_ONCE):
+        part = rows[first : first + _RECORDS_AT_ONCE]
+        values = signal.get_data_slice(first * record_s, (first + len(part)) * record_s)
+        part[:] = values.reshape(part.shape)
+    return rows
+
+
 def _spread(records: Floats, firsts: Floats) -> Floats:
     """The records at their own places, with NaN between them."""
     size = records.shape[1]
     places = np.round(firsts).astype(int)
     if places[-1] + size == records.size:
-        return records.astype(np.float32).ravel()
+        return records.ravel()
     values = np.full(places[-1] + size, np.nan, np.float32)
     for place, record in zip(places, records, strict=True):
         values[place : place + size] = record

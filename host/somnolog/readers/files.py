@@ -33,7 +33,8 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES, head: int | None = None)
             raise too_large
         with path.open("rb") as file:
             zipped = file.peek(2).startswith(_GZIP_MAGIC)
-            data = _unzip(file, head or limit + 1) if zipped else file.read(head or -1)
+            size = head or path.stat().st_size  # without one, the whole file is copied twice
+            data = _unzip(file, head or limit + 1) if zipped else file.read(size)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{path} is a damaged or incomplete gzip file") from error
     except FileNotFoundError as error:
