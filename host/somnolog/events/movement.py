@@ -10,7 +10,7 @@ from somnolog.basics.arrays import Floats, Mask
 from somnolog.events.saturation import STEEPEST_PERCENT_S
 from somnolog.measures import filters
 from somnolog.measures.filters import butterworth, moving_max, moving_mean, row_quantile
-from somnolog.measures.sampling import block_means, bridged
+from somnolog.measures.sampling import bridged
 from somnolog.measures.spectra import ratio
 from somnolog.recording import Channel, Event, EventKind, Signal
 from somnolog.signals import oxygen, rhythm
@@ -48,10 +48,11 @@ def movements(night: Night) -> list[Event]:
 
 def from_ecg(ecg: Signal) -> list[Event]:
     """Bursts of energy under 2 Hz and over 20 Hz, against that of the heartbeats between."""
-    values = bridged(ecg.values)
-    values = values - np.float32(values.mean())
-    cardiac = filters.filtered(values, ecg.rate_hz, butterworth(2, 20), 2)
-    noise_energy, cardiac_energy = (_energy(each, ecg) for each in (values - cardiac, cardiac))
+    rest = bridged(ecg.values)
+    rest = rest - np.float32(rest.mean())
+    cardiac = filters.filtered(rest, ecg.rate_hz, butterworth(2, 20), 2)
+    rest -= cardiac
+    noise_energy, cardiac_energy = _energy(rest, ecg), _energy(cardiac, ecg)
     noise = ratio(noise_energy, _surroundings(cardiac_energy, _ECG_BURST[1]))
     return _bursts(noise > _ECG_BURST[0] * _surroundings(noise, _ECG_BURST[1]), ecg, "ECG noise")
 
@@ -106,8 +107,12 @@ def _from_saturation(spo2: Floats | None) -> list[Event]:
 
 def _energy(values: Floats, signal: Signal) -> Floats:
     """Over 5 s, about every half second. NaN where the signal has a gap."""
-    squares = np.where(np.isnan(signal.values), np.nan, values * values)
-    return moving_mean(block_means(squares, _block(signal)), _WINDOW, 0.9)
+    size = _block(signal)
+    blocks = values[: len(values) // size * size].reshape(-1, size)
+    squares = np.vecdot(blocks, blocks) / size
+    gaps = np.flatnonzero(np.isnan(signal.values[: blocks.size]))
+    squares[gaps // size] = np.nan
+    return moving_mean(squares, _WINDOW, 0.9)
 
 
 def _surroundings(energy: Floats, reach_s: int) -> Floats:
