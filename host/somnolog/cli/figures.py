@@ -71,6 +71,7 @@ def _sections(summary: dict[str, Any]) -> Iterator[str]:
                     "Kappa, three classes",
                     "Accuracy",
                     "Efficiency bias",
+                    "Kappa, light and deep",
                 ]
             ]
             + [_severity_row(name, figures) for name, figures in summary["severity"].items()]
@@ -86,4 +87,5 @@ def _severity_row(name: str, figures: dict[str, Any]) -> list[object]:
         three["kappa"],
         three["accuracy"],
         bias,
+        figures.get("light_deep", {}).get("kappa", "-"),
     ]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from somnolog.cli import options as o
-from somnolog.cli.console import say
+from somnolog.cli.console import say, warn
 from somnolog.cli.figures import evaluation_text, table
 
 if TYPE_CHECKING:
@@ -53,7 +53,10 @@ def train(
 
     check_replaceable(output, FORMAT.encode())
     task = task_for(method, o.pairs("--option", option), Material(data, reading, subject, jobs))
-    task.train().save(output)
+    model = task.train()
+    for warning in model.training.get("warnings", ()):
+        warn(warning)
+    model.save(output)
     say(output)
 
 
@@ -81,6 +84,8 @@ def evaluate(
         check_replaceable(output, b'"scheme"')
     task = task_for(method, o.pairs("--option", option), Material(data, reading, subject, jobs))
     summary = task.evaluate(scheme, folds)
+    for warning in summary.get("warnings", ()):
+        warn(warning)
     say(evaluation_text(summary) if "datasets" in summary else table(list(summary.items())))
     if output:
         write_text(output, json_text(summary))

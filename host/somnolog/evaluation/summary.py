@@ -1,8 +1,10 @@
 """What a set of trials says about a method, as plain data."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -46,18 +48,22 @@ def evaluate(
 ) -> dict[str, Any]:
     """Cross-validate the method on the nights, and summarise."""
     check_scheme(scheme)
-    trials = cross_validate(method, load_examples(method, nights, jobs), scheme, folds, jobs)
-    return {"method": method.name, "options": asdict(method), "scheme": scheme} | summarise(trials)
+    examples = load_examples(method, nights, jobs)
+    trials = cross_validate(method, examples, scheme, folds, jobs)
+    head = {"method": method.name, "options": asdict(method), "scheme": scheme}
+    head["warnings"] = method.label_warnings(examples)
+    return head | summarise(trials, method.severity_cuts)
 
 
-def summarise(trials: Sequence[Trial]) -> dict[str, Any]:
-    """Figures for all trials, for each data set, and on either side of an apnoea index of 10."""
+def summarise(trials: Sequence[Trial], cuts: Sequence[int] = ()) -> dict[str, Any]:
+    """Figures for all trials, by data set, and parted at an apnoea index of 10 and at `cuts`."""
     indexed = [trial for trial in trials if trial.example.events_per_hour is not None]
     datasets = _grouped(trials, lambda trial: trial.example.dataset)
+    severities = _by_severity(indexed, (_SEVERITY_SPLIT_PER_HOUR,)) | _by_severity(indexed, cuts)
     return {
         "all": _figures(trials),
         "datasets": {name: _figures(group) for name, group in datasets.items()},
-        "severity": {name: _figures(group) for name, group in _grouped(indexed, _severity).items()},
+        "severity": {name: _figures(group) for name, group in severities.items()},
     }
 
 
@@ -145,9 +151,14 @@ def _night(trial: Trial) -> str:
     return "/".join(filter(None, (trial.example.dataset, trial.example.name)))
 
 
-def _severity(trial: Trial) -> str:
-    mild = (trial.example.events_per_hour or 0) < _SEVERITY_SPLIT_PER_HOUR
-    return "index_below_10" if mild else "index_10_or_more"
+def _by_severity(trials: Sequence[Trial], cuts: Sequence[int]) -> dict[str, list[Trial]]:
+    if not cuts:
+        return {}
+    names = [f"below_{cuts[0]}", *(f"{a}_to_{b}" for a, b in pairwise(cuts)), f"{cuts[-1]}_or_more"]
+    groups: dict[str, list[Trial]] = {f"index_{name}": [] for name in names}
+    for trial in trials:
+        groups[f"index_{names[bisect(cuts, trial.example.events_per_hour or 0)]}"].append(trial)
+    return {name: group for name, group in groups.items() if group}
 
 
 def _grouped(trials: Iterable[Trial], key: Callable[[Trial], str]) -> dict[str, list[Trial]]:

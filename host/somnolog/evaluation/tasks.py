@@ -1,7 +1,7 @@
 """Whatever can be trained and validated, behind one interface: stagers, the screen, sleepiness."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -36,19 +36,26 @@ def task_for(name: str, options: Mapping[str, Any], material: Material) -> Task:
         return _Screen(material)
     if name in ESTIMATORS:
         return _Sleepiness(configure(ESTIMATORS[name], name, dict(options)), material)
-    return _Stager(get_method(name, **options), material)
+    method = get_method(name, **options)
+    return _Stager(method, material, method.option_warnings(options))
 
 
 @dataclass(frozen=True)
 class _Stager:
     method: Method[Any]
     material: Material
+    warnings: list[str]  # of the options
 
     def train(self) -> Model:
-        return training.train(self.method, self._nights(), self.material.jobs)
+        model = training.train(self.method, self._nights(), self.material.jobs)
+        return replace(model, training=self._warned(model.training))
 
     def evaluate(self, scheme: str, folds: int) -> dict[str, Any]:
-        return summary.evaluate(self.method, self._nights(), scheme, folds, self.material.jobs)
+        jobs = self.material.jobs
+        return self._warned(summary.evaluate(self.method, self._nights(), scheme, folds, jobs))
+
+    def _warned(self, result: Mapping[str, Any]) -> dict[str, Any]:
+        return {**result, "warnings": self.warnings + result["warnings"]}
 
     def _nights(self) -> list[ScoredNight]:
         given = self.material

@@ -12,6 +12,7 @@ from somnolog.evaluation.datasets import ScoredNight
 from somnolog.evaluation.splits import Split, split
 from somnolog.hypnogram import Stage
 from somnolog.learning.model import Model
+from somnolog.methods.base.eeg_evidence import eeg_probabilities, joined
 from somnolog.methods.base.method import Example, Method, Staging
 from somnolog.signals.night import Night
 from somnolog.version import __version__
@@ -49,6 +50,7 @@ def train(method: Method[Any], nights: Sequence[ScoredNight], jobs: int | None =
         "nights": [example.name for example in examples],
         "subjects": len({example.subject for example in examples}),
         "epochs": sum(int((example.stages != Stage.UNSCORED).sum()) for example in examples),
+        "warnings": method.label_warnings(examples),
     }
     return replace(model, training=provenance | dict(model.training), options=asdict(method))
 
@@ -74,11 +76,13 @@ def _load(method: Method[Any], night: ScoredNight) -> Example[Any]:
     scored = night.load()
     prepared = method.prepare(Night(scored.recording))
     stages = scored.hypnogram.stages
+    eeg = eeg_probabilities(scored.recording) if method.eeg else None
     return Example(
-        night.name, night.subject, prepared, stages, scored.events_per_hour, night.dataset
+        night.name, night.subject, prepared, stages, scored.events_per_hour, night.dataset, eeg
     )
 
 
 def _stage_test_nights(method: Method[Any], each: Split) -> list[Staging]:
     model = method.fit(each.training)
-    return [method.stage(example.prepared, model) for example in each.test]
+    stagings = ((method.stage(example.prepared, model), example.eeg) for example in each.test)
+    return [own if eeg is None else joined(own, eeg, method.classes) for own, eeg in stagings]

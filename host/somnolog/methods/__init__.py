@@ -54,7 +54,7 @@ def _convert(key: str, text: str, default: object) -> object:
     if not isinstance(default, int | float):
         return text
     try:
-        if math.isfinite(number := type(default)(text)):
+        if math.isfinite(number := int(text) if isinstance(default, int) else float(text)):
             return number
     except ValueError:
         pass

@@ -16,12 +16,14 @@ from somnolog.events import cardiac, movement, signal_loss
 from somnolog.hypnogram import Hypnogram, Stage
 from somnolog.learning.model import FORMAT_VERSION, Model
 from somnolog.methods import NAMES, get_method
+from somnolog.methods.base.eeg_evidence import eeg_probabilities, joined
 from somnolog.methods.base.method import Method, Staging
 from somnolog.readers import read_recording
 from somnolog.recording import Channel, Event, Recording
 from somnolog.signals import oxygen
 from somnolog.signals.night import Night
 from somnolog.study import quality
+from somnolog.study.disturbance import disturbed_sleep
 from somnolog.study.lights import Moment, time_in_bed_s
 from somnolog.study.statistics import SleepStatistics, in_bed, sleep_statistics
 from somnolog.version import __version__
@@ -46,14 +48,17 @@ class Settings:
 
     def stager(self) -> tuple[Method[Any], Model]:
         if self.model is None:
-            model = Model.shipped(get_method(self.method or "default").name)
+            model = Model.shipped(
+                get_method(self.method or "default", **self.options).shipped_model
+            )
         else:
             model = self.model if isinstance(self.model, Model) else Model.load(Path(self.model))
         if model.method not in NAMES:
             raise ModelError(f"that model is for {model.method}, which does not stage sleep")
         if self.method not in (None, model.method):
             raise UsageError(f"that model is for the method {model.method}, not {self.method}")
-        return get_method(model.method, **dict(model.options) | dict(self.options)), model
+        options = get_method(model.method, **self.options).options_with(model, self.options)
+        return get_method(model.method, **options), model
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +115,8 @@ class Analysis:
             said.append(f"not staged: {self.staging.reason}")
         elif self.staging.missing_features and self.method.name != "default":
             said.append(f"staged without {', '.join(self.staging.missing_features)}")
-        if (self.night.irregular | self.night.paced).any() and not self.staging.reason:
+        unstaged = (self.night.irregular | self.night.paced) & ~self.hypnogram.scored
+        if unstaged.any() and not self.staging.reason:
             said.append("the heart rhythm is irregular or paced at times, and is not staged there")
         if quality.leds_look_exchanged(self.night):
             said.append("the ratio of red to infrared is implausible; try --swap-leds")
@@ -149,6 +155,7 @@ class Analysis:
             },
             "quality": asdict(self.quality),
             "statistics": asdict(self.statistics),
+            "disturbed_sleep": disturbed_sleep(staging, self._bed),
             "breathing": self.breathing,
         }
 
@@ -186,12 +193,15 @@ def analyze(
         if settings.model is None:
             raise
         raise ModelError(f"the {model.method} model is damaged: {error!r}") from error
-    return Analysis(night, method, model, staging, *lights_s)
+    if method.eeg:
+        staging = joined(staging, eeg_probabilities(recording), method.classes)
+    notices = (*method.option_warnings(settings.options, model), *staging.notices)
+    return Analysis(night, method, model, replace(staging, notices=notices), *lights_s)
 
 
 def _check_signals(recording: Recording, method: Method[Any]) -> None:
     has = [*recording.signals, *["activity"] * bool(recording.activity)]
-    if method.needs_heart:
+    if method.needs_heart and not method.eeg:
         series = recording.beats or recording.pulses or recording.heart_rate_bpm
         enough = series or set(has) & {*_HEART_CHANNELS, *findings.CHANNELS}
         lacking = "" if enough else "ECG, PPG, beats or heart rate"
