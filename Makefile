@@ -11,10 +11,13 @@ measure = failed=; \
 		printf '\n\#\# %s\n\n' $$topic; $(BIN)/python -m benchmarks.$(1).$$topic || failed=1; \
 	done; test -z "$$failed"
 
-.PHONY: demo test lint hil accuracy bench models
+.PHONY: demo serve test lint hil accuracy bench models
 
 demo: .venv/.base
 	@$(BIN)/somnolog demo -o demo
+
+serve: .venv/.server
+	@$(BIN)/somnolog serve --data demo/clinic --demo $(if $(PORT),--port $(PORT))
 
 test: .venv/.test
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
@@ -53,8 +56,12 @@ $(BIN)/python:
 	$(INSTALL) -e .
 	@touch $@
 
+.venv/.server: pyproject.toml | $(BIN)/python
+	$(INSTALL) -e '.[server]'
+	@touch $@
+
 .venv/.test: pyproject.toml | $(BIN)/python
-	$(INSTALL) --no-compile -e '.[test]'
+	$(INSTALL) --no-compile -e '.[server,test]'
 	@touch $@
 
 .venv/.bench: .venv/.test
