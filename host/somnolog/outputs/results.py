@@ -14,20 +14,34 @@ if TYPE_CHECKING:  # it brings the text readers, which a night's report can do w
 
 REPORT = "report.html"
 JSON_SIGNATURE = b'"somnolog"'
+_SIGNATURES = {
+    "hypnogram.csv": b"stage,p_wake",
+    "events.csv": b"kind,start_s,duration_s",
+    "summary.json": JSON_SIGNATURE,
+    REPORT: SIGNATURE,
+}
 
 
 def write_results(folder: Path, analysis: Analysis, report: bool = True) -> Path:
     """Returns the report's path, or without one the folder's. A stale report is removed."""
-    files = {
-        "hypnogram.csv": (csv_text(hypnogram_columns(analysis.hypnogram)), b"stage,p_wake"),
-        "events.csv": (csv_text(event_columns(analysis.events)), b"kind,start_s,duration_s"),
-        "summary.json": (json_text(analysis.summary()), JSON_SIGNATURE),
+    return write_result_texts(folder, result_texts(analysis, report))
+
+
+def result_texts(analysis: Analysis, report: bool = True) -> dict[str, str]:
+    """The contents of each file, by its name."""
+    texts = {
+        "hypnogram.csv": csv_text(hypnogram_columns(analysis.hypnogram)),
+        "events.csv": csv_text(event_columns(analysis.events)),
+        "summary.json": json_text(analysis.summary()),
     }
-    if report:
-        files[REPORT] = (night_page(analysis), SIGNATURE)
-    for name, (_, signature) in files.items():
-        check_replaceable(folder / name, signature)
-    for name, (text, _) in files.items():
+    return texts | {REPORT: night_page(analysis)} if report else texts
+
+
+def write_result_texts(folder: Path, texts: dict[str, str]) -> Path:
+    report = REPORT in texts
+    for name in texts:
+        check_replaceable(folder / name, _SIGNATURES[name])
+    for name, text in texts.items():
         write_text(folder / name, text)
     if not report and (folder / REPORT).is_file() and is_replaceable(folder / REPORT, SIGNATURE):
         (folder / REPORT).unlink()

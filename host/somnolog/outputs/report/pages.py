@@ -28,15 +28,18 @@ _ROWS = {Stage.WAKE: 0, Stage.REM: 1, Stage.LIGHT: 2, Stage.NREM: 2, Stage.DEEP:
 
 
 def night_page(analysis: Analysis) -> str:
+    return _render("night.html", **night_values(analysis))
+
+
+def night_values(analysis: Analysis) -> dict[str, Any]:
+    """What fills `night.html`, and the server's pages that extend it."""
     start = analysis.recording.start
-    return _render(
-        "night.html",
-        **analysis.summary(),
-        began=_date_and_time(start),
-        lights=[_clock(start, s) for s in (analysis.lights_off_s, analysis.lights_on_s)],
-        data={"timeline": timeline(analysis), "traces": traces(analysis.night)},
-        plotly=_plotly(),
-    )
+    return analysis.summary() | {
+        "began": _date_and_time(start),
+        "lights": [_clock(start, s) for s in (analysis.lights_off_s, analysis.lights_on_s)],
+        "data": {"timeline": timeline(analysis), "traces": analysis.night.once(traces)},
+        "plotly": plotly_script(),
+    }
 
 
 def study_page(outcomes: Sequence[Outcome]) -> str:
@@ -60,11 +63,11 @@ def comparison_page(comparison: "Comparison", names: tuple[str, str]) -> str:
 
 
 def _render(template: str, **values: Any) -> str:
-    return _environment().get_template(template).render(values)
+    return shared_environment().get_template(template).render(values)
 
 
 @cache
-def _environment() -> jinja2.Environment:
+def shared_environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("somnolog.outputs.report"),
         autoescape=True,
@@ -79,7 +82,7 @@ def _environment() -> jinja2.Environment:
 
 
 @cache
-def _plotly() -> str:
+def plotly_script() -> str:
     """The library's script, found without the cost of importing its package."""
     package = importlib.util.find_spec("plotly")
     assert package and package.origin
