@@ -17,7 +17,7 @@ _NO_NIGHT = re.compile(
 
 def find_inputs(given: Sequence[Path]) -> list[Path]:
     """Each file, and the recordings in each folder. No two may share a folder of results."""
-    inputs = [path for each in given for path in (_in_folder(each) if each.is_dir() else [each])]
+    inputs = [path for each in given for path in (recordings_in(each) if each.is_dir() else [each])]
     seen: dict[str, Path] = {}
     for path in inputs:
         name = stem(path).casefold()
@@ -31,7 +31,7 @@ def find_inputs(given: Sequence[Path]) -> list[Path]:
     return inputs
 
 
-def _in_folder(folder: Path) -> list[Path]:
+def recordings_in(folder: Path) -> list[Path]:
     files = [
         p for p in sorted(folder.iterdir()) if p.is_file() and not _NO_NIGHT.fullmatch(stem(p))
     ]
