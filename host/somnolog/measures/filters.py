@@ -1,5 +1,6 @@
 """Zero-phase filters and sliding statistics. A sliding one is centred, and ignores NaN."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -8,11 +9,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from somnolog.basics.arrays import Floats
+from somnolog.measures.sampling import pieces
 
 Response = Callable[[Floats], Any]  # the gain at each frequency in Hz
 
 _FRAME = 8192  # output samples
-_FRAMES_AT_ONCE = 32
+_FRAMES_AT_ONCE = 8
 
 
 def butterworth(low_hz: float, high_hz: float, order: int = 4) -> Response:
@@ -43,17 +45,18 @@ def filtered(
     size = 1 << (max(min(_FRAME, count + 2 * margin), 4 * margin) - 1).bit_length()
     hop = size - 2 * margin
     n_frames = -(-count // hop)
-    after = (n_frames * hop + margin) * step - len(values)
-    padded = np.pad(values, (margin * step, after), "reflect" if len(values) > 1 else "edge")
-    frames = sliding_window_view(padded, size * step)[:: hop * step]
     bins = min(size, size * step // 2 + 1) if analytic else size // 2 + 1
     kind = np.result_type(values.dtype, np.complex64)
-    gain = np.asarray(response(np.arange(bins) * (rate_hz / (size * step))) / step, kind)
+    gain = np.asarray(response(np.arange(bins) * (rate_hz / (size * step))) * size, kind)
     out = np.empty((n_frames, hop), kind if analytic else values.dtype)
     for at in range(0, n_frames, _FRAMES_AT_ONCE):
-        spectra = np.fft.rfft(frames[at : at + _FRAMES_AT_ONCE])[:, :bins] * gain
+        part = out[at : at + _FRAMES_AT_ONCE]
+        span = _mirrored(values, (at * hop - margin) * step, (part.size + 2 * margin) * step)
+        frames = sliding_window_view(span, size * step)[:: hop * step]
+        # With no factor to apply, numpy would transform single precision as double.
+        spectra = np.fft.rfft(frames, norm="forward")[:, :bins] * gain
         result = np.fft.ifft(2 * spectra, size) if analytic else np.fft.irfft(spectra, size)
-        out[at : at + _FRAMES_AT_ONCE] = result[:, margin:-margin]
+        part[:] = result[:, margin:-margin]
     return out.ravel()[:count]
 
 
@@ -86,11 +89,18 @@ def moving_quantile(values: Floats, size: int, share: float) -> Floats:
 
 def row_quantile(rows: Floats, share: float) -> Floats:
     """As `np.nanquantile` along each row, many times faster, and silent where all are NaN."""
-    ordered = np.sort(rows, axis=1)
-    place = share * (np.isfinite(ordered).sum(axis=1) - 1).clip(0)
-    index = np.arange(len(ordered))
-    below, above = ordered[index, place.astype(int)], ordered[index, np.ceil(place).astype(int)]
-    return below + (above - below) * (place % 1)
+    quantiles = np.empty(len(rows), np.result_type(rows, float))
+    for part in pieces(len(rows), width=rows.shape[1]):
+        ordered = np.sort(rows[part], axis=1)
+        place = share * (rows.shape[1] - 1)
+        if np.isfinite(ordered).all():
+            below, above = ordered[:, int(place)], ordered[:, math.ceil(place)]
+        else:
+            place = share * (np.isfinite(ordered).sum(axis=1) - 1).clip(0)
+            index = np.arange(len(ordered))
+            below, above = (ordered[index, at.astype(int)] for at in (place, np.ceil(place)))
+        quantiles[part] = below + (above - below) * np.float64(place % 1)
+    return quantiles
 
 
 def row_mean(rows: Floats, least: float = 0.0) -> Floats:
@@ -121,6 +131,15 @@ def median(values: Floats) -> float:
     """Of the known values, or NaN."""
     known = values[np.isfinite(values)]
     return float(np.median(known)) if len(known) else np.nan
+
+
+def _mirrored(values: Floats, first: int, count: int) -> Floats:
+    """So many values from that place on. Past either end, the signal is its own mirror image."""
+    if first >= 0 and first + count <= len(values):
+        return values[first : first + count]
+    period = max(1, 2 * len(values) - 2)
+    places = np.arange(first, first + count) % period
+    return values[np.minimum(places, period - places)]
 
 
 def _moving_sum(values: NDArray[Any], size: int) -> Floats:

@@ -1,21 +1,37 @@
 """Changing rates, and living with missing samples."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from somnolog.basics.arrays import Floats, Mask
 from somnolog.recording import Signal
 
+_PIECE = 1 << 15  # samples
+
+
+def pieces(stop: int, start: int = 0, width: int = 1) -> Iterator[slice]:
+    """Slices of rows so wide, each few enough to stay in the processor's cache.
+
+    A chain of operations on a night's waveform is several times as fast a piece at a time, and
+    needs no copies of the whole.
+    """
+    size = max(1, _PIECE // max(1, width))
+    return (slice(at, min(at + size, stop)) for at in range(start, stop, size))
+
 
 def bridged(values: Floats) -> Floats:
     """The values, with straight lines across those that are missing; zeros if all are."""
-    known = np.isfinite(values)
-    if known.all():
+    missing = np.flatnonzero(~np.isfinite(values))
+    if not len(missing):
         return values
-    if not known.any():
+    if len(missing) == len(values):
         return np.zeros_like(values)
-    edges = np.flatnonzero(known & widened(~known, 1))
+    breaks = np.flatnonzero(np.diff(missing) > 1)
+    edges = np.union1d(missing[np.append(0, breaks + 1)] - 1, missing[np.append(breaks, -1)] + 1)
+    edges = edges[(edges >= 0) & (edges < len(values))]
     filled = values.copy()
-    filled[~known] = np.interp(np.flatnonzero(~known), edges, values[edges])
+    filled[missing] = np.interp(missing, edges, values[edges])
     return filled
 
 
@@ -23,8 +39,13 @@ def widened(mask: Mask, reach: int) -> Mask:
     """True within `reach` places of a True."""
     if not mask.any():
         return mask
-    counts = np.cumsum(np.pad(mask, (reach + 1, reach)), dtype=np.int32)
-    return counts[2 * reach + 1 :] > counts[: len(mask)]
+    wide = np.pad(mask, reach)
+    covered, size = 1, 2 * reach + 1
+    while covered < size:
+        shift = min(covered, size - covered)
+        wide = wide[:-shift] | wide[shift:]
+        covered += shift
+    return wide
 
 
 def resampled(signal: Signal, rate_hz: float, count: int) -> Floats:

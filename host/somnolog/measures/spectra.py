@@ -6,6 +6,7 @@ import numpy as np
 
 from somnolog.basics.arrays import Floats
 from somnolog.measures.filters import row_mean
+from somnolog.measures.sampling import pieces
 
 Band = tuple[float, float]  # from the first frequency up to, but without, the second
 
@@ -24,9 +25,12 @@ class Spectra:
         size = padding * rows.shape[1]
         centred = rows - row_mean(rows, least)[:, None]
         energy = np.isfinite(centred) @ taper**2
-        bins = np.abs(np.fft.rfft(np.nan_to_num(centred) * taper, size)) ** 2
         scale = 2 / (size * np.where(energy > 0, energy, np.nan))
-        return cls(np.fft.rfftfreq(size, 1 / rate_hz), bins * scale[:, None])
+        bins = np.empty((len(rows), size // 2 + 1))
+        for part in pieces(len(rows), width=size):
+            spectra = np.fft.rfft(np.nan_to_num(centred[part]) * taper, size)
+            bins[part] = (spectra.real**2 + spectra.imag**2) * scale[part, None]
+        return cls(np.fft.rfftfreq(size, 1 / rate_hz), bins)
 
     def within(self, band: Band) -> "Spectra":
         inside = (self.hz >= band[0]) & (self.hz < band[1])

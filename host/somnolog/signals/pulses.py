@@ -7,7 +7,7 @@ import numpy as np
 
 from somnolog.basics.arrays import Floats, Ints, runs
 from somnolog.measures.filters import butterworth, filtered, median, moving_median
-from somnolog.measures.sampling import bridged
+from somnolog.measures.sampling import bridged, pieces
 from somnolog.recording import Channel, Pulses, Signal
 from somnolog.signals.picking import Tuning, intervals_between, pick, unusable
 
@@ -29,10 +29,16 @@ def pulse_wave(signals: Mapping[Channel, Signal]) -> Signal | None:
         return signals.get(Channel.PPG)
     if not median(light.values[::100]) > 0:  # its mean has been taken out
         return replace(light, values=-light.values)
-    absorbance = -100 * np.log(light.values.clip(1e-9))
-    rises = np.nan_to_num(np.diff(absorbance, prepend=absorbance[:1]))
-    joined = np.cumsum(rises, dtype=float).astype(np.float32)
-    return replace(light, values=np.where(np.isnan(absorbance), np.nan, joined), unit="%")
+    joined, level = np.empty(len(light.values), np.float32), 0.0
+    for part in pieces(len(joined)):
+        before = light.values[max(0, part.start - 1)]
+        absorbance = -100 * np.log(np.append(before, light.values[part]).clip(1e-9))
+        rises = np.diff(absorbance)
+        rises[~np.isfinite(rises)] = 0
+        levels = level + np.cumsum(rises, dtype=float)
+        joined[part], level = levels, levels[-1]
+    joined[np.isnan(light.values)] = np.nan
+    return replace(light, values=joined, unit="%")
 
 
 def detect_pulses(signals: Mapping[Channel, Signal]) -> Pulses | None:

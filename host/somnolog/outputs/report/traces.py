@@ -2,11 +2,13 @@
 
 import base64
 import math
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from somnolog.basics.arrays import Floats
+from somnolog.basics.arrays import Floats, Ints
+from somnolog.measures.sampling import pieces
 from somnolog.recording import EPOCH_S, Channel, Signal
 from somnolog.signals.night import Night
 
@@ -35,13 +37,16 @@ def _trace(
     step = min(step, max(1, int(signal.rate_hz / rates_hz[0])))
     size = round(EPOCH_S * signal.rate_hz / step)
     values = signal.values[: budget * step]
-    values = np.pad(values, (0, -len(values) % (size * step)), constant_values=np.nan)
-    blocks = _extremes(values.reshape(-1, size, step))
-    lows, highs = (np.nan_to_num(each.reduce(blocks, axis=1)) for each in (np.fmin, np.fmax))
-    scales = np.where(highs > lows, (highs - lows) / (_MISSING - 1), 1)
-    levels = np.nan_to_num(np.rint((blocks - lows[:, None]) / scales[:, None]), nan=_MISSING)
+    n_blocks = math.ceil(len(values) / (size * step))
+    lows, scales = np.empty((2, n_blocks), np.float32)
+    levels = np.empty((n_blocks, size), np.uint8)
+    for part in pieces(n_blocks, width=size // 2):
+        own = values[part.start * size * step : part.stop * size * step]
+        if short := -len(own) % (size * step):
+            own = np.pad(own, (0, short), constant_values=np.nan)
+        lows[part], scales[part], levels[part] = _bytes(_extremes(own.reshape(-1, size, step)))
     rate_hz = signal.rate_hz / step
-    end_s = signal.start_s + blocks.size / rate_hz
+    end_s = signal.start_s + levels.size / rate_hz
     note = f"display copy, reduced to 8 bits at {rate_hz:.4g} Hz from {signal.rate_hz:.4g} Hz"
     return {
         "label": label,
@@ -56,15 +61,20 @@ def _trace(
     }
 
 
+def _bytes(blocks: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each block's lowest value and step, and its samples in those steps."""
+    lows, highs = (np.nan_to_num(each.reduce(blocks, axis=1)) for each in (np.fmin, np.fmax))
+    scales = np.where(highs > lows, (highs - lows) / (_MISSING - 1), 1)
+    return lows, scales, np.fmin(np.rint((blocks - lows[:, None]) / scales[:, None]), _MISSING)
+
+
 def _extremes(groups: Floats) -> Floats:
     """Of each group, the sample furthest from its block's level, so that R keeps its height."""
     level = np.nan_to_num(np.median(groups[:, ::50, 0], axis=1, keepdims=True))
-    kept = groups[:, :, 0]
-    for offset in range(1, groups.shape[2]):
-        other = groups[:, :, offset]
-        kept = np.where(np.abs(other - level) > np.abs(kept - level), other, kept)
-    return kept
+    members = np.moveaxis(groups, 2, 0)
+    highest, lowest = reduce(np.fmax, members), reduce(np.fmin, members)
+    return np.where(highest - level > level - lowest, highest, lowest)
 
 
-def _packed(values: Floats, kind: str) -> str:
+def _packed(values: Floats | Ints, kind: str) -> str:
     return base64.b64encode(values.astype(kind).tobytes()).decode()

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from somnolog.basics.arrays import Floats, Ints
+from somnolog.measures.sampling import pieces
 from somnolog.readers.slog.events import CAUSES
 from somnolog.readers.slog.stretch import Stretch
 from somnolog.recording import Channel, Event, EventKind, Signal
@@ -23,6 +24,17 @@ class _Layout:
     scale: float
     unit: str
     lost: EventKind
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    """Frames that follow on, the times of some of them, and the part of the grid that they fill."""
+
+    frames: Ints
+    anchors: Floats
+    anchors_s: Floats
+    first: int
+    stop: int
 
 
 _LAYOUTS = {
@@ -47,27 +59,24 @@ def signals(stretches: list[Stretch], losses: list[Event]) -> dict[Channel, Sign
     """Samples from a sensor that was off the body are left out."""
     found = {}
     for kind, layout in _LAYOUTS.items():
-        pieces = [
-            piece for stretch in stretches for piece in _pieces(stretch, kind, layout.rate_hz)
-        ]
-        length = max((first + values.shape[1] for first, values in pieces), default=0)
+        runs = [run for stretch in stretches for run in _runs(stretch, kind, layout.rate_hz)]
+        length = max((run.stop for run in runs), default=0)
         grid = np.full((len(layout.channels), length), np.nan, np.float32)
-        for first, values in pieces:
-            grid[:, first : first + values.shape[1]] = (values - layout.zero) * layout.scale
+        while runs:
+            _lay(runs.pop(0), layout, grid)
         for loss in losses:
             if loss.kind == layout.lost and loss.detail != CAUSES[Loss.NO_SIGNAL]:
                 first = max(0, int(loss.start_s * layout.rate_hz) - 1)
                 grid[:, first : math.ceil(loss.end_s * layout.rate_hz) + 1] = np.nan
-        if np.isfinite(grid[0]).sum() > layout.rate_hz:
+        if np.count_nonzero(np.isfinite(grid[0])) > layout.rate_hz:
             for channel, values in zip(layout.channels, grid, strict=True):
                 found[channel] = Signal(values, layout.rate_hz, 0.0, layout.unit, channel.value)
     return found
 
 
-def _pieces(stretch: Stretch, kind: BlockKind, rate_hz: int) -> Iterator[tuple[int, Floats]]:
-    """For each unbroken run of blocks: its first place on the grid, and a row for each channel."""
+def _runs(stretch: Stretch, kind: BlockKind, rate_hz: int) -> Iterator[_Run]:
     blocks = decode.of_kind(stretch.blocks, kind)
-    blocks = blocks[blocks["header"]["count"] > 0]
+    blocks = blocks.compress(blocks["header"]["count"] > 0)
     if not len(blocks):
         return
     heads, counts = decode.waveform_heads(blocks), decode.frame_counts(blocks, kind)
@@ -83,13 +92,20 @@ def _pieces(stretch: Stretch, kind: BlockKind, rate_hz: int) -> Iterator[tuple[i
         begin = math.ceil(max(anchors_s[0], stretch.offset_s) * rate_hz)
         end = math.ceil(min(anchors_s[-1], stretch.end_s) * rate_hz)
         if end > begin:
-            places = np.interp(np.arange(begin, end) / rate_hz, anchors_s, anchors)
-            yield begin, _between(frames[rows[first] : rows[stop]], places)
+            own = frames[rows[first] : rows[stop]]
+            yield _Run(own, anchors.astype(float), anchors_s, begin, end)
 
 
-def _between(frames: Ints, places: Floats) -> Floats:
-    below = places.astype(np.int32)
-    share = (places - below).astype(np.float32)
-    columns = frames.T.astype(np.float32)
-    early = columns.take(below, axis=1)
-    return early + share * (columns.take(below + 1, axis=1, mode="clip") - early)
+def _lay(run: _Run, layout: _Layout, grid: Floats) -> None:
+    """Put the run on the grid, by straight lines between its frames."""
+    for part in pieces(run.stop, run.first):
+        time_s = np.arange(part.start, part.stop, dtype=float) / layout.rate_hz
+        places = np.interp(time_s, run.anchors_s, run.anchors)
+        whole = np.floor(places)
+        share = (places - whole).astype(np.float32)
+        lowest, highest = int(whole.min()), int(whole.max())
+        below = (whole - lowest).astype(np.intp)
+        for row, column in zip(grid, run.frames.T, strict=True):
+            near = column[lowest : highest + 2].astype(np.float32)
+            early, late = near.take(below, mode="clip"), near.take(below + 1, mode="clip")
+            row[part] = (early + share * (late - early) - layout.zero) * layout.scale
