@@ -1,6 +1,6 @@
 """Movement, as each signal betrays it, fused into events."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from somnolog.basics.arrays import Floats, Mask
 from somnolog.events.saturation import STEEPEST_PERCENT_S
 from somnolog.measures import filters
 from somnolog.measures.filters import butterworth, moving_max, moving_mean, row_quantile
-from somnolog.measures.sampling import bridged
+from somnolog.measures.sampling import block_means, bridged
 from somnolog.measures.spectra import ratio
 from somnolog.recording import Channel, Event, EventKind, Signal
 from somnolog.signals import oxygen, rhythm
@@ -24,6 +24,8 @@ _RATE_HZ = 2  # of the energy series
 _WINDOW = 5 * _RATE_HZ
 # How far a burst must exceed its surroundings, and how long those are in seconds
 _ECG_BURST, _BREATHING_BURST, _HEART_RATE_BURST = (15, 60), (5, 10), (1.25, 5)
+_CALM_WITHIN_S = 300
+_LEAST_NOISE_SPREAD = 0.06  # or beside a very steady minute, one odd beat would be a movement
 _NEAR_S = 5
 _LONGEST_S = 120
 
@@ -33,26 +35,50 @@ def movements(night: Night) -> list[Event]:
 
     The heart rate's word alone is not taken against a working accelerometer.
     """
+    return from_all_signals(night, from_ecg)
+
+
+def from_all_signals(night: Night, in_ecg: Callable[[Signal], list[Event]]) -> list[Event]:
     signals = night.recording.signals
-    found = _from_heart_rate(night) + _from_saturation(night.spo2)
+    found = from_heart_rate(night) + _from_saturation(night.spo2)
     if (counts := night.counts) is not None:
         moved_s = counts.time_s[counts.values > 0].tolist()
         found += [Event(EventKind.MOVEMENT, time_s, COUNT_S, "accelerometer") for time_s in moved_s]
     if ecg := signals.get(Channel.ECG):
-        found += from_ecg(ecg)
+        found += in_ecg(ecg)
     if belt := signals.get(Channel.EFFORT, signals.get(Channel.FLOW)):
         found += from_breathing(belt)
     events = fused(found)
     return events if night.activity is None else [e for e in events if e.detail != HEART_RATE]
 
 
+def ecg_noise(ecg: Signal) -> Floats:
+    """WO 2006/054306, equation 1: the share of the energy that is under 2 Hz or over 20 Hz.
+
+    It is of 5 s, less their mean, about every half second.
+    """
+    noise, cardiac = _noise_and_heartbeats(ecg)
+    offset = moving_mean(block_means(noise, _block(ecg)), _WINDOW)
+    noise_energy = (_energy(noise, ecg) - offset**2).clip(0)
+    return ratio(noise_energy, noise_energy + _energy(cardiac, ecg))
+
+
 def from_ecg(ecg: Signal) -> list[Event]:
-    """Bursts of energy under 2 Hz and over 20 Hz, against that of the heartbeats between."""
-    rest = bridged(ecg.values)
-    rest = rest - np.float32(rest.mean())
-    cardiac = filters.filtered(rest, ecg.rate_hz, butterworth(2, 20), 2)
-    rest -= cardiac
-    noise_energy, cardiac_energy = _energy(rest, ecg), _energy(cardiac, ecg)
+    """Noise that departs from the calmest minutes before and after by 15 times their variance."""
+    noise = ecg_noise(ecg)
+    factor, minute = _ECG_BURST[0], _ECG_BURST[1] * _RATE_HZ
+    level = moving_mean(noise, minute, 0.9)
+    variance = np.maximum(moving_mean(noise**2, minute, 0.9) - level**2, _LEAST_NOISE_SPREAD**2)
+    reach = (_CALM_WITHIN_S * _RATE_HZ - minute) // 2
+    apart = reach + minute // 2
+    limits = np.pad(level + np.sqrt(factor * variance), apart, constant_values=np.nan)
+    calmest = -moving_max(-limits, reach)
+    return _bursts(noise > np.fmax(calmest[: -2 * apart], calmest[2 * apart :]), ecg, "ECG noise")
+
+
+def from_ecg_as_first_released(ecg: Signal) -> list[Event]:
+    """What models of the first release learnt from. It misses noise that lasts a minute."""
+    noise_energy, cardiac_energy = (_energy(each, ecg) for each in _noise_and_heartbeats(ecg))
     noise = ratio(noise_energy, _surroundings(cardiac_energy, _ECG_BURST[1]))
     return _bursts(noise > _ECG_BURST[0] * _surroundings(noise, _ECG_BURST[1]), ecg, "ECG noise")
 
@@ -84,7 +110,7 @@ def fused(events: Iterable[Event]) -> list[Event]:
     return merged
 
 
-def _from_heart_rate(night: Night) -> list[Event]:
+def from_heart_rate(night: Night) -> list[Event]:
     """Detrended variance that stands above all that is around it, and above the night's."""
     series = np.log(night.rhythm.rr_s)
     detrended = series - moving_mean(series, 120 * rhythm.RATE_HZ)
@@ -103,6 +129,14 @@ def _from_saturation(spo2: Floats | None) -> list[Event]:
         return []
     steep = -np.diff(spo2, prepend=np.nan) * oxygen.RATE_HZ > STEEPEST_PERCENT_S
     return events_where(steep, oxygen.RATE_HZ, EventKind.MOVEMENT, detail="oximeter")
+
+
+def _noise_and_heartbeats(ecg: Signal) -> tuple[Floats, Floats]:
+    rest = bridged(ecg.values)
+    rest = rest - np.float32(rest.mean())
+    cardiac = filters.filtered(rest, ecg.rate_hz, butterworth(2, 20), 2)
+    rest -= cardiac
+    return rest, cardiac
 
 
 def _energy(values: Floats, signal: Signal) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from somnolog.measures.clustering import upper_membership
 from somnolog.recording import EPOCH_S, Event
 
 _LEAST_EVENTS = 5
-_LONGEST_CYCLE_S = 240
-_CYCLE_SPREAD_S = 20
+_LONGEST_GAP_S = 240
+_GAP_SPREAD_S = 20
 
 
 @dataclass(frozen=True)
@@ -23,15 +24,20 @@ class Run:
     rem_likeness: float  # from 0 to 1
 
 
-def periodic_runs(events: Sequence[Event], traits: Floats) -> list[Run]:
-    """`traits` has a row for each event, its duration first: in REM, events last longer."""
+def periodic_runs(events: Sequence[Event], traits: Floats, by_cycles: bool = False) -> list[Run]:
+    """Five or more events with even gaps from the end of each to the start of the next.
+
+    `traits` has a row for each event, its duration first: in REM, events last longer.
+    `by_cycles` measures from middle to middle, as models of the first release learnt it.
+    """
     cycles_s = np.diff([event.start_s + event.duration_s / 2 for event in events])
+    gaps_s = cycles_s if by_cycles else np.array([b.start_s - a.end_s for a, b in pairwise(events)])
     spans, first = [], 0
-    while (stop := first + _LEAST_EVENTS - 1) <= len(cycles_s):
-        if not _even(cycles_s[first:stop]):
+    while (stop := first + _LEAST_EVENTS - 1) <= len(gaps_s):
+        if not _even(gaps_s[first:stop]):
             first += 1
             continue
-        while stop < len(cycles_s) and _continues(cycles_s[first:stop], cycles_s[stop]):
+        while stop < len(gaps_s) and _continues(gaps_s[first:stop], gaps_s[stop]):
             stop += 1
         spans.append((first, stop))
         first = stop + 1
@@ -59,12 +65,10 @@ def run_shares(found: Sequence[Run], n_epochs: int) -> Floats:
     return seconds.reshape(n_epochs, EPOCH_S, 2).mean(axis=1)
 
 
-def _even(cycles_s: Floats) -> bool:
-    return bool(cycles_s.mean() <= _LONGEST_CYCLE_S and cycles_s.std() <= _CYCLE_SPREAD_S)
+def _even(gaps_s: Floats) -> bool:
+    return bool(gaps_s.mean() <= _LONGEST_GAP_S and gaps_s.std() <= _GAP_SPREAD_S)
 
 
-def _continues(cycles_s: Floats, next_s: float) -> bool:
+def _continues(gaps_s: Floats, next_s: float) -> bool:
     """A long run could absorb one stray event within its spread, so the next is tested itself."""
-    return abs(next_s - cycles_s.mean()) <= 3 * _CYCLE_SPREAD_S and _even(
-        np.append(cycles_s, next_s)
-    )
+    return abs(next_s - gaps_s.mean()) <= 3 * _GAP_SPREAD_S and _even(np.append(gaps_s, next_s))

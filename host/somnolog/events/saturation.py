@@ -22,7 +22,8 @@ _SLACK = 0.05  # a file's rounding must not turn 3 into 2.99
 class Dip:
     event: Event
     depth_percent: float
-    symmetry: float  # the share of it that is the fall
+    symmetry: float  # WO 2006/054306, equation 3: 0 if fall and recovery take as long, at most 1
+    fall_share: float = 0.5  # of its duration
 
 
 def desaturations(night: Night) -> list[Event]:
@@ -71,4 +72,5 @@ def _measured(spo2: Floats, peak: int, nadir: int, top: int) -> Dip | None:
     event = Event(
         EventKind.DESATURATION, float(start / RATE_HZ), float((end - start) / RATE_HZ), detail
     )
-    return Dip(event, depth, float((nadir - start) / (end - start)))
+    fall_share = float((nadir - start) / (end - start))
+    return Dip(event, depth, abs(1 - 2 * fall_share), fall_share)

@@ -1,7 +1,10 @@
-"""The 27 features of Redmond and Heneghan (2006), in the order of their Table II.
+"""The 27 features of Redmond and Heneghan (2006), which `TABLE_II` names in their order.
 
-Two departures: spectra are of evenly resampled series and not of beat-numbered ones, and span the
-minute around an epoch, since 30 s cannot resolve the VLF band.
+Spectra are of evenly resampled series and not of beat-numbered ones, and span the minute around an
+epoch, since 30 s cannot resolve the VLF band. Breaths are timed by their troughs alone.
+
+Outside the RR group, the bands without `_power` are shares of their sum. The paper has no such
+features, but models of the first release name them.
 """
 
 from itertools import pairwise
@@ -65,16 +68,17 @@ def _edr(night: Night) -> Floats | None:
     spectra = _spectra(series, RATE_HZ)
     rate_hz, power = spectra.peak(HF_HZ)
     spread = log_of(row_std(windows(series, RATE_HZ, EPOCH_S)), 1e-3)
-    return np.stack(
-        [*_log_shares(spectra), spread, rate_hz - median(rate_hz), log_of(power)], axis=1
-    )
+    columns = [*_log_shares(spectra), spread, rate_hz - median(rate_hz), log_of(power)]
+    return np.stack([*columns, *_log_powers(spectra)], axis=1)
 
 
 def _cross(night: Night) -> Floats | None:
     if (series := night.once(ecg_derived_respiration)) is None:
         return None
-    rr, edr = (_spectra(each, RATE_HZ) for each in (night.rhythm.beat_rr_s, series))
-    return np.stack(_log_shares(Spectra(rr.hz, np.sqrt(rr.bins * edr.bins))), axis=1)
+    beats = night.rhythm.beat_rr_s / median(night.rhythm.rr_s)
+    rr, edr = (_spectra(each, RATE_HZ) for each in (beats, series))
+    cross = Spectra(rr.hz, np.sqrt(rr.bins * edr.bins))
+    return np.stack([*_log_shares(cross), *_log_powers(cross)], axis=1)
 
 
 def _effort(night: Night, from_rhythm: bool) -> Floats | None:
@@ -84,7 +88,9 @@ def _effort(night: Night, from_rhythm: bool) -> Floats | None:
     spectra = _spectra(wave, breathing.RATE_HZ)
     rate_hz, power = spectra.peak((LF_HZ[0], HF_HZ[1]))
     columns = [*_log_shares(spectra), rate_hz - median(rate_hz), log_of(power)]
-    return np.stack([*columns, *_breath_by_breath(wave, night.n_epochs)], axis=1)
+    return np.stack(
+        [*columns, *_breath_by_breath(wave, night.n_epochs), *_log_powers(spectra)], axis=1
+    )
 
 
 def _breath_by_breath(wave: Floats, n_epochs: int) -> list[Floats]:
@@ -123,6 +129,10 @@ def _spectra(series: Floats, rate_hz: float) -> Spectra:
     return Spectra.of(windows(series, rate_hz, _WINDOW_S), rate_hz, 2)
 
 
+def _log_powers(spectra: Spectra) -> list[Floats]:
+    return [log_of(spectra.power(band), _FLOOR) for band in BANDS_HZ]
+
+
 def _log_shares(spectra: Spectra) -> list[Floats]:
     powers = np.array([spectra.power(band) for band in BANDS_HZ])
     return [*log_of(ratio(powers, powers.sum(axis=0)), 1e-6)]
@@ -132,17 +142,22 @@ def _named(prefix: str, names: str) -> tuple[str, ...]:
     return tuple(f"{prefix}_{name}" for name in names.split())
 
 
+_SHARES, _POWERS = "vlf lf hf", "vlf_power lf_power hf_power"
+_OF_EDR = "std breath_rate breath_power"
+_OF_EFFORT = "breath_rate breath_power envelope breath_likeness length_spread counted_rate"
+
 RR = FeatureGroup(
     _named("rr", "lf hf std breath_rate breath_power lf_hf range detrended_mean mean"), _rr
 )
-EDR = FeatureGroup(_named("edr", "vlf lf hf std breath_rate breath_power"), _edr)
-CROSS = FeatureGroup(_named("rr_edr", "vlf lf hf"), _cross)
+EDR = FeatureGroup(_named("edr", f"{_SHARES} {_OF_EDR} {_POWERS}"), _edr)
+CROSS = FeatureGroup(_named("rr_edr", f"{_SHARES} {_POWERS}"), _cross)
 EFFORT, RHYTHM_EFFORT = with_either_breathing(
-    _named(
-        "effort",
-        "vlf lf hf breath_rate breath_power envelope breath_likeness length_spread counted_rate",
-    ),
-    _effort,
+    _named("effort", f"{_SHARES} {_OF_EFFORT} {_POWERS}"), _effort
 )
 GROUPS = (RR, EDR, CROSS, EFFORT, RHYTHM_EFFORT)
-TABLE_II = RR.names + EDR.names + CROSS.names + EFFORT.names
+TABLE_II = (
+    *RR.names,
+    *_named("edr", f"{_POWERS} {_OF_EDR}"),
+    *_named("rr_edr", _POWERS),
+    *_named("effort", f"{_POWERS} {_OF_EFFORT}"),
+)

@@ -5,6 +5,8 @@ import pytest
 
 from benchmarks import bodies
 from somnolog.events import cardiac, movement, respiration, saturation
+from somnolog.events.periodic import periodic_runs
+from somnolog.readers import read_recording
 from somnolog.recording import (
     Channel,
     Event,
@@ -15,6 +17,7 @@ from somnolog.recording import (
     Signal,
     intervals,
 )
+from somnolog.signals.epochs import seconds_in
 from somnolog.signals.night import Night
 
 RNG = np.random.default_rng(0)
@@ -66,6 +69,45 @@ def test_movement_in_ecg_noise():
     ecg[100_000:103_000] += RNG.normal(0, 900, 3000)
     ecg[200_000:204_000] += 2000 * np.sin(np.arange(4000) / 100)
     assert middles_s(movement.from_ecg(Signal(ecg, 500))) == pytest.approx([203, 404], abs=2)
+
+
+def test_minutes_of_real_electrode_noise_are_movement_and_the_clean_record_is_not(data_dir):
+    """From the fifth minute on, two minutes in every four of `118e_6` have noise added."""
+    time_s = np.arange(1805)
+    noisy = (time_s >= 300) & ((time_s - 300) % 240 < 120)
+    with_noise, clean = (
+        seconds_in(movement.from_ecg(read_recording(path).signals[Channel.ECG]), 61)[:1805]
+        for path in (data_dir / "nstdb/118e_6.hea", data_dir / "mitdb/118.hea")
+    )
+    assert with_noise[noisy].mean() > 0.9 and with_noise[~noisy].mean() < 0.1
+    assert clean.mean() < 0.03
+
+
+def test_ecg_noise_is_a_share_of_the_energy_whatever_the_offset():
+    time_s = np.arange(25_000) / 250
+    waves = [size * np.sin(2 * np.pi * hz * time_s) for hz, size in ((0.6, 1), (8, 2), (50, 1))]
+    noise = movement.ecg_noise(Signal(sum(waves) + 40 * (time_s > 50), 250))
+    assert noise[[40, 160]] == pytest.approx(2 / 6, abs=0.01)
+
+
+def test_a_runs_gaps_go_from_end_to_start():
+    def runs(durations_s, starts_s):
+        events = [
+            Event(EventKind.DESATURATION, *e) for e in zip(starts_s, durations_s, strict=True)
+        ]
+        return periodic_runs(events, np.array(durations_s)[:, None])
+
+    assert len(runs([100] * 5, 300 * np.arange(5))) == 1  # the gaps are under four minutes
+    assert runs([10, 110] * 3, [0, 150, 400, 550, 800, 950]) != []  # all are 140 s
+    assert runs([10, 10, 110, 110, 10, 10], [0, 150, 250, 400, 600, 750]) == []  # even middles
+
+
+def test_a_desaturations_symmetry_is_0_for_equal_sides():
+    spo2 = np.full(900, 96.0)
+    for start, fall_s in ((100, 40), (300, 60), (500, 20)):
+        spo2[start : start + 81] -= np.interp(np.arange(81), (0, fall_s, 80), (0, 10, 0))
+    dips = saturation.dips(night_of(Channel.SPO2, spo2, 1))
+    assert [dip.symmetry for dip in dips] == pytest.approx([0, 0.5, 0.5], abs=0.06)
 
 
 def test_movement_in_breathing():

@@ -21,6 +21,8 @@ from somnolog.signals import breathing
 from somnolog.signals.epochs import epoch_means, signal_on_grid, windows
 from somnolog.signals.night import Night
 
+WIDTH_HZ = "ppg_spectral_spread"  # not the publication's; models of the first release name it
+
 _BEATS = 512
 _DFA_SCALES = (4, 8, 16, 32, 64, 128, 181)
 _DFA_RANGES = {"alpha": slice(None), "alpha_short": slice(3), "alpha_long": slice(2, None)}
@@ -106,7 +108,7 @@ RR, AMPLITUDE, ARRIVAL = (
         ("pat", beat_windows.arrival),
     )
 )
-PPG_SPECTRUM = FeatureGroup(("ppg_spectral_entropy", "ppg_spectral_spread"), _ppg_spectrum)
+PPG_SPECTRUM = FeatureGroup(("ppg_spectral_entropy", WIDTH_HZ), _ppg_spectrum)
 GROUPS = (
     RR,
     AMPLITUDE,

@@ -19,7 +19,7 @@ from somnolog.methods.ecg_ppg import corrections, features
 from somnolog.recording import Event
 
 _PAPER = (
-    "ppg_spectral_spread",
+    "ppg_spectral_entropy",  # which the publication calls the spectral spread
     "rr_dfa_g181",
     "amplitude_10min_mean",
     "pat_pnn50",
@@ -34,7 +34,12 @@ _PAPER = (
 class EcgPpgLda(DiscriminantMethod):
     name = "ecg-ppg-lda"
     groups = (*features.GROUPS, cardiorespiratory.RR)
-    candidates = tuple(n for group in groups for n in group.names if not n.startswith(FROM_RHYTHM))
+    candidates = tuple(
+        name
+        for group in groups
+        for name in group.names
+        if not name.startswith(FROM_RHYTHM) and name != features.WIDTH_HZ
+    )
     presets: ClassVar = {"paper": _PAPER}
     quadratic = False
     search = exhaustive_or_best_first

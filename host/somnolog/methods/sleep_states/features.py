@@ -17,14 +17,25 @@ from somnolog.signals.night import Night
 from somnolog.signals.rhythm import RATE_HZ
 
 COMPLEXITY = ("lempel_ziv", "entropy", "fractal_dimension", "rate_variability")
+# The features that follow the publication, and those that models of the first release name instead
+FIRST_RELEASED_AS = {
+    "fused_movement_share": "movement_share",
+    "breathing_run_nrem": "periodic_breathing_nrem",
+    "breathing_run_rem": "periodic_breathing_rem",
+    "desaturation_run_nrem": "periodic_desaturation_nrem",
+    "desaturation_run_rem": "periodic_desaturation_rem",
+}
 
 _COMPLEXITY_WINDOW_S = 120
 _HF_HZ = (0.15, 0.4)
 
 
 def _events(night: Night) -> Floats:
-    finders = (movement.movements, cardiac.arousals, cardiac.transients)
-    return np.stack([share_of_epochs(night.once(f), night.n_epochs) for f in finders], axis=1)
+    found = [
+        movement.from_all_signals(night, movement.from_ecg_as_first_released),
+        *map(night.once, (cardiac.arousals, cardiac.transients, movement.movements)),
+    ]
+    return np.stack([share_of_epochs(events, night.n_epochs) for events in found], axis=1)
 
 
 def _desaturation(night: Night) -> Floats | None:
@@ -33,8 +44,14 @@ def _desaturation(night: Night) -> Floats | None:
     dips = night.once(saturation.dips)
     events = [dip.event for dip in dips]
     traits = np.array([[dip.event.duration_s, dip.depth_percent, dip.symmetry] for dip in dips])
-    shares = run_shares(periodic_runs(events, traits), night.n_epochs)
-    return np.column_stack([share_of_epochs(events, night.n_epochs), shares])
+    released = np.array([[dip.event.duration_s, dip.depth_percent, dip.fall_share] for dip in dips])
+    return np.column_stack(
+        [
+            share_of_epochs(events, night.n_epochs),
+            run_shares(periodic_runs(events, released, by_cycles=True), night.n_epochs),
+            run_shares(periodic_runs(events, traits), night.n_epochs),
+        ]
+    )
 
 
 def _respiration(night: Night, from_rhythm: bool) -> Floats | None:
@@ -43,11 +60,13 @@ def _respiration(night: Night, from_rhythm: bool) -> Floats | None:
         return None
     events = night.once(respiration.respiratory_events, from_rhythm)
     pauses = [event for event in events if event.detail == respiration.PAUSE]
+    durations_s = np.array([[event.duration_s] for event in events])
     return np.column_stack(
         [
             *(share_of_epochs(each, night.n_epochs) for each in (events, pauses)),
-            run_shares(night.once(respiration.breathing_runs, from_rhythm), night.n_epochs),
+            run_shares(periodic_runs(events, durations_s, by_cycles=True), night.n_epochs),
             _complexity(wave[:: breathing.RATE_HZ // RATE_HZ]),
+            run_shares(night.once(respiration.breathing_runs, from_rhythm), night.n_epochs),
         ]
     )
 
@@ -88,15 +107,23 @@ def share_beyond(beyond: Floats) -> Floats:
     return moving_mean(np.where(np.isnan(beyond), np.nan, beyond > 0), 5) + 0 * beyond
 
 
-EVENTS = FeatureGroup(("movement_share", "arousal_share", "transient_share"), _events)
+EVENTS = FeatureGroup(
+    ("movement_share", "arousal_share", "transient_share", "fused_movement_share"), _events
+)
 DESATURATION = FeatureGroup(
-    ("desaturation_share", "periodic_desaturation_nrem", "periodic_desaturation_rem"), _desaturation
+    (
+        "desaturation_share",
+        *("periodic_desaturation_nrem", "periodic_desaturation_rem"),
+        *("desaturation_run_nrem", "desaturation_run_rem"),
+    ),
+    _desaturation,
 )
 RESPIRATION, RHYTHM_RESPIRATION = with_either_breathing(
     (
         *("respiratory_event_share", "breathing_pause_share"),
         *("periodic_breathing_nrem", "periodic_breathing_rem"),
         *(f"breathing_{name}" for name in COMPLEXITY),
+        *("breathing_run_nrem", "breathing_run_rem"),
     ),
     _respiration,
 )

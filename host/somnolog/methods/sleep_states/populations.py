@@ -17,8 +17,9 @@ from somnolog.methods.base.feature_method import Examples, Tabled, TabledMethod
 from somnolog.methods.base.method import Example
 from somnolog.methods.sleep_states import features
 from somnolog.methods.sleep_states.complexity_model import ComplexityModel
-from somnolog.methods.sleep_states.features import COMPLEXITY, share_beyond
+from somnolog.methods.sleep_states.features import COMPLEXITY, FIRST_RELEASED_AS, share_beyond
 from somnolog.recording import Event
+from somnolog.signals.breathing import MEASURED
 from somnolog.signals.night import Night
 
 NINE = (
@@ -33,7 +34,7 @@ NINE = (
     "high_lf_over_hf_share",
 )
 _MEASURED = (
-    *NINE[:5],
+    *FIRST_RELEASED_AS,
     *(f"{signal}_{name}" for signal in ("breathing", "heart") for name in COMPLEXITY),
     *("log_respiratory_coupling", "log_lf_over_hf", "arousal_share", "breathing_pause_share"),
 )
@@ -60,8 +61,12 @@ class SleepStateMethod(TabledMethod):
     cheyne_stokes_to_s: float = respiration.CHEYNE_STOKES_CYCLE_S[1]
 
     def prepare(self, night: Night) -> Tabled:
-        events = night.once(cardiac.transients) + night.once(respiration.respiratory_events, False)
-        context = Context(population.apnoea_weight(night), events, respiration.cycling(night))
+        """Breathing that is only derived gives features, but is too unsure to give events."""
+        events, cycling = night.once(cardiac.transients), []
+        if set(night.breathing_sources) & set(MEASURED):
+            events = events + night.once(respiration.respiratory_events, False)
+            cycling = respiration.cycling(night)
+        context = Context(population.apnoea_weight(night), events, cycling)
         return replace(super().prepare(night), other=context)
 
     def events(self, prepared: Tabled) -> list[Event]:
@@ -109,6 +114,7 @@ class SleepStateMethod(TabledMethod):
     ) -> FeatureTable:
         """NaN for any that the model or the night lacks."""
         columns = {name.removeprefix(FROM_RHYTHM): prepared.select([name])[:, 0] for name in names}
+        columns = {FIRST_RELEASED_AS.get(name, name): values for name, values in columns.items()}
         for signal, measures in _complexity_columns(names).items():
             model = ComplexityModel.from_parameters(mixtures[signal])
             columns[f"{signal}_complex_share"] = model.share(prepared.select(measures))
