@@ -130,6 +130,24 @@ class Pulses:
     ir_dc: Floats | None = None
 
 
+@dataclass(frozen=True)
+class Origin:
+    """How one file was understood. `used` has the file's own label for each role, such as "ecg"."""
+
+    file: str
+    kind: str
+    used: Mapping[str, str] = field(default_factory=dict)
+    ignored: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        said = [f"{self.file} is read as {self.kind}"]
+        if self.used:
+            said.append(", ".join(f"{label!r} as {role}" for role, label in self.used.items()))
+        if self.ignored:
+            said.append(f"ignored: {', '.join(map(repr, self.ignored))}")
+        return "; ".join(said)
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """One night, whichever file it came from.
@@ -138,6 +156,7 @@ class Recording:
     `activity` holds te Lindert counts, each for the 15 s that begin at its time.
     `device_epochs` holds the recorder's own epoch features, as columns by name.
     `notices` tell the user what the reader had to drop, mend or assume.
+    `origins` say which column or channel of each file became what. They are no warnings.
     """
 
     name: str
@@ -155,6 +174,7 @@ class Recording:
     study_code: str = ""
     synthetic: bool = False  # the wearer was made up
     simulated: bool = False  # the recorder was the simulated board
+    origins: tuple[Origin, ...] = ()
 
     @property
     def n_epochs(self) -> int:

@@ -141,6 +141,7 @@ class Analysis:
                 "synthetic": recording.synthetic,
                 "simulated": recording.simulated,
                 "notices": recording.notices,
+                "read_as": [str(origin) for origin in recording.origins],
             },
             "staging": {
                 "method": self.method.name,

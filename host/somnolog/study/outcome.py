@@ -18,7 +18,9 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     summary: dict[str, Any] = field(default_factory=dict)
     stages: Ints | None = None
+    night: str = ""  # which one, if the input is an export of many
 
     @property
     def name(self) -> str:
-        return stem(self.source)
+        """That of its folder of results."""
+        return f"{stem(self.source)}/{self.night}" if self.night else stem(self.source)
