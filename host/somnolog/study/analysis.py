@@ -1,6 +1,6 @@
 """One night, from a recording to all that is reported of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from os import PathLike
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from somnolog.basics.arrays import Ints
 from somnolog.breathing import findings
 from somnolog.breathing.indices import breathing_summary
 from somnolog.errors import InputError, ModelError, UsageError
@@ -17,7 +18,7 @@ from somnolog.hypnogram import Hypnogram, Stage
 from somnolog.learning.model import FORMAT_VERSION, Model
 from somnolog.methods import NAMES, get_method
 from somnolog.methods.base.eeg_evidence import eeg_probabilities, joined
-from somnolog.methods.base.method import Method, Staging
+from somnolog.methods.base.method import Method, Staging, overlaid
 from somnolog.readers import read_recording
 from somnolog.recording import Channel, Event, Recording
 from somnolog.signals import oxygen
@@ -63,12 +64,42 @@ class Settings:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """`corrected` says that a reviewer has changed the stages or the lights."""
+
     night: Night
     method: Method[Any]
     model: Model
     staging: Staging
     lights_off_s: float
     lights_on_s: float
+    corrected: bool = False
+    rejected: frozenset[Event] = frozenset()
+
+    def reviewed(
+        self,
+        stages: Ints,
+        lights_off_s: float | None = None,
+        lights_on_s: float | None = None,
+        rejected: Iterable[Event] = (),
+    ) -> "Analysis":
+        """With a reviewer's corrections. An epoch whose stage is changed has no probabilities."""
+        own, stages = self.staging.hypnogram, np.asarray(stages)
+        if stages.shape != own.stages.shape:
+            raise UsageError(f"the night has {len(own)} epochs, and not {len(stages)}")
+        changed = stages != own.stages
+        lights_s = (
+            self.lights_off_s if lights_off_s is None else lights_off_s,
+            self.lights_on_s if lights_on_s is None else lights_on_s,
+        )
+        moved = lights_s != (self.lights_off_s, self.lights_on_s)
+        return replace(
+            self,
+            staging=replace(self.staging, hypnogram=overlaid(own, Hypnogram(stages), changed)),
+            lights_off_s=lights_s[0],
+            lights_on_s=lights_s[1],
+            corrected=self.corrected or moved or bool(changed.any()),
+            rejected=self.rejected | frozenset(rejected),
+        )
 
     @property
     def recording(self) -> Recording:
@@ -99,8 +130,8 @@ class Analysis:
         found = [event for find in finders for event in night.once(find)]
         found += findings.breathing_events(night, self.staging.events)
         found += findings.not_superseded(night, self.staging.events)
-        everything = (*self.recording.events, *found)
-        return sorted(everything, key=lambda event: event.start_s)
+        kept = (event for event in (*self.recording.events, *found) if event not in self.rejected)
+        return sorted(kept, key=lambda event: event.start_s)
 
     @cached_property
     def breathing(self) -> dict[str, Any]:
