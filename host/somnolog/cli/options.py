@@ -56,7 +56,8 @@ MethodName = Annotated[
     Option(
         "--method",
         metavar="NAME",
-        help="default, cardioresp-qda, ecg-ppg-lda, pulse-depth, rules, gmm-hmm or eeg-qda.",
+        help="default, discriminant-chain, cardioresp-qda, ecg-ppg-lda, pulse-depth, rules, "
+        "gmm-hmm or eeg-qda.",
     ),
 ]
 ModelFile = Annotated[

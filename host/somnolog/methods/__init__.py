@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "default": "default",
+    "discriminant-chain": "default.chain_stager",
     "cardioresp-qda": "redmond_heneghan.cardioresp_qda",
     "ecg-ppg-lda": "ecg_ppg.lda",
     "pulse-depth": "pulse_depth",
@@ -51,7 +52,7 @@ def _convert(key: str, text: str, default: object) -> object:
         if text.lower() not in _SWITCHES:
             raise UsageError(f"the option {key} is on or off, not {text!r}")
         return _SWITCHES[text.lower()]
-    if not isinstance(default, int | float):
+    if not isinstance(default, int | float | None):  # None stands for the model's own number
         return text
     try:
         if math.isfinite(number := int(text) if isinstance(default, int) else float(text)):

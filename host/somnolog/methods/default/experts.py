@@ -1,4 +1,4 @@
-"""The default stager's evidence: linear discriminants, one for each population and each signal.
+"""The chain stager's evidence: linear discriminants, one for each population and each signal.
 
 An epoch's likelihood is factored as P(heart rate) P(beats | heart rate) P(activity | heart rate).
 The first has a model for each population. Each of the others learns from whichever nights have its
@@ -16,10 +16,11 @@ from somnolog.features.population import POPULATIONS
 from somnolog.hypnogram import FOUR_CLASSES
 from somnolog.learning.chain import MarkovChain
 from somnolog.learning.discriminant import Discriminant, Moments, total
+from somnolog.learning.network import affine
 
 HEART = "heart_rate"
 
-_SHRINKAGE = 0.05
+_SHRINKAGE = 0.2
 _LEAST_MEMBERSHIP = 0.02  # so that a lab with one kind of patient still gets both models
 _LEAST_EPOCHS = 100  # for a signal to get an expert
 _N = len(FOUR_CLASSES)
@@ -66,12 +67,12 @@ class Experts:
     chains: dict[str, MarkovChain]
 
     @classmethod
-    def fit(cls, lessons: Sequence[Lesson]) -> "Experts":
+    def fit(cls, lessons: Sequence[Lesson], shrinkage: float = _SHRINKAGE) -> "Experts":
         populations, signals, chains = {}, {}, {}
         for name in POPULATIONS:
             weighted = (each.moments[HEART] * each.membership(name) for each in lessons)
             scale = 1 / max(each.membership(name) for each in lessons)
-            discriminant = Discriminant.fit(total(weighted) * scale, shrinkage=_SHRINKAGE)
+            discriminant = Discriminant.fit(total(weighted) * scale, shrinkage=shrinkage)
             populations[name] = discriminant.linear_weights()
             populations[name][-1, discriminant.priors == 0] = -1e4  # never seen, so never scored
             members = [each for each in lessons if each.membership(name) > 0.5] or lessons
@@ -81,18 +82,21 @@ class Experts:
             moments = total(each.moments[signal] for each in lessons if signal in each.moments)
             if moments.counts.sum() >= _LEAST_EPOCHS:
                 signals[signal] = _increment(
-                    Discriminant.fit(moments, shrinkage=_SHRINKAGE), n_heart
+                    Discriminant.fit(moments, shrinkage=shrinkage), n_heart
                 )
         return cls(populations, signals, chains)
 
-    def evidence(self, design: Design, apnoea_weight: float) -> Floats:
-        """Log likelihoods, which are 0 in an epoch without a heart rate."""
-        shares = _shares(apnoea_weight)
-        blend = np.sum([shares[name] * self.populations[name] for name in POPULATIONS], axis=0)
-        evidence = np.zeros((len(design.known[HEART]), _N))
-        for signal, weights in ({HEART: blend} | self.signals).items():
+    def evidence(self, design: Design, apnoea_weight: float | Floats) -> Floats:
+        """Log likelihoods, which are 0 in an epoch without a heart rate.
+
+        The weight is the whole night's, or each epoch's.
+        """
+        ordinary, apnoea = (affine(design.columns[HEART], self.populations[p]) for p in POPULATIONS)
+        blend = ordinary + np.reshape(apnoea_weight, (-1, 1)) * (apnoea - ordinary)
+        evidence = np.where(design.known[HEART][:, None], blend, 0)
+        for signal, weights in self.signals.items():
             if signal in design.known:
-                scores = design.given_heart(signal) @ weights[:-1] + weights[-1]
+                scores = affine(design.given_heart(signal), weights)
                 evidence += np.where(design.known[signal][:, None], scores, 0)
         return evidence
 
