@@ -39,7 +39,7 @@ def sleepiness(
     recording = read_recording(source, reading, extras or ())
     for notice in recording.notices:
         warn(f"{source}: {notice}")
-    columns = estimate(recording, loaded)
+    columns = estimate(recording, loaded, warn)
     if output:
         write_csv(output, columns)
     say(output or csv_text(columns).rstrip())

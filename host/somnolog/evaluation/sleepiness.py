@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,12 @@ from somnolog.version import __version__
 _WORDS = {"alert": "0", "sleepy": "1"}
 
 
+class _Split(NamedTuple):
+    training: list[Labelled]
+    test: list[Labelled]
+    by_halves: bool = False
+
+
 def load(
     estimator: Estimator,
     manifests: Sequence[Path],
@@ -28,9 +34,12 @@ def load(
     jobs: int | None = 1,
     subject: str | None = None,
 ) -> list[Labelled]:
-    """A manifest has the columns recording,labels,subject. Labels are time_s and the target."""
+    """A manifest has the columns recording,labels,subject.
+
+    Labels are a file of time_s and the target, or `alert` or `sleepy` for the whole recording.
+    """
     rows = [
-        (beside(path, row["recording"]), beside(path, row["labels"]), row["subject"])
+        (beside(path, row["recording"]), _labels(path, row["labels"]), row["subject"])
         for path in manifests
         for row in manifest_rows(path, ("recording", "labels", "subject"))
     ]
@@ -48,10 +57,14 @@ def train(estimator: Estimator, sessions: Sequence[Labelled]) -> Model:
 def evaluate(
     estimator: Estimator, sessions: Sequence[Labelled], scheme: str = "loso"
 ) -> dict[str, Any]:
-    """Across subjects, or with "subject" on each recording from the same subject's others."""
+    """Across subjects, or with "subject" on each recording from the same subject's others.
+
+    Where those others lack a state, each half of the subject's recordings is tested from the other.
+    """
+    splits = list(_splits(estimator, sessions, scheme))
     pairs = [
         (each.targets, estimator.predict(each.table, model))
-        for training, test in _splits(sessions, scheme)
+        for training, test, _ in splits
         for model in [estimator.fit(training)]
         for each in test
     ]
@@ -62,6 +75,8 @@ def evaluate(
     truth, predicted = (np.concatenate(side) for side in zip(*pairs, strict=True))
     known = np.isfinite(truth) & np.isfinite(predicted)
     head = {"method": estimator.name, "scheme": scheme, "epochs": int(known.sum())}
+    if halved := {each.test[0].subject for each in splits if each.by_halves}:
+        head["subjects_tested_by_halves"] = len(halved)
     return head | _figures(estimator, truth[known], predicted[known])
 
 
@@ -77,22 +92,48 @@ def _figures(estimator: Estimator, truth: Floats, predicted: Floats) -> dict[str
     }
 
 
-def _splits(
-    sessions: Sequence[Labelled], scheme: str
-) -> Iterator[tuple[list[Labelled], list[Labelled]]]:
+def _splits(estimator: Estimator, sessions: Sequence[Labelled], scheme: str) -> Iterator[_Split]:
     if scheme not in ("loso", "subject"):
         raise UsageError(f"sleepiness is validated with the scheme loso or subject, not {scheme!r}")
     for subject in sorted({each.subject for each in sessions}):
         own = [each for each in sessions if each.subject == subject]
         if scheme == "subject" and len(own) > 1:
-            yield from (([other for other in own if other is not one], [one]) for one in own)
+            splits = [_Split([other for other in own if other is not one], [one]) for one in own]
+            if isinstance(estimator, AlertOrSleepy) and not all(map(_teaches_both, splits)):
+                first, second = ([_half(each, later) for each in own] for later in (False, True))
+                splits = [_Split(first, second, True), _Split(second, first, True)]
+            yield from splits
         elif scheme == "loso" and len(own) < len(sessions):
-            yield [each for each in sessions if each.subject != subject], own
+            yield _Split([each for each in sessions if each.subject != subject], own)
 
 
-def _load(estimator: Estimator, options: ReadOptions, row: tuple[Path, Path, str]) -> Labelled:
+def _teaches_both(split: _Split) -> bool:
+    return all(any(state in each.targets for each in split.training) for state in (0, 1))
+
+
+def _half(session: Labelled, later: bool) -> Labelled:
+    """The earlier or the later half of the minutes of each state."""
+    kept = np.full(len(session.targets), np.nan)
+    for state in (0, 1):
+        kept[np.array_split(np.flatnonzero(session.targets == state), 2)[later]] = state
+    return replace(session, targets=kept)
+
+
+def _labels(manifest: Path, cell: str) -> Path | str:
+    return _WORDS.get(cell.strip().lower()) or beside(manifest, cell)
+
+
+def _load(
+    estimator: Estimator, options: ReadOptions, row: tuple[Path, Path | str, str]
+) -> Labelled:
     recording, labels, subject = row
     table = estimator.features(read_recording(recording, options))
+    if isinstance(labels, str):
+        if not isinstance(estimator, AlertOrSleepy):
+            raise InputError(f"{recording}: {estimator.name} needs a file of {estimator.target}")
+        return Labelled(
+            subject, table, np.where(np.isnan(table["heart_rate"]), np.nan, int(labels))
+        )
     targets = np.full(len(table), np.nan)
     for label in manifest_rows(labels, ("time s", estimator.target)):
         cells = (

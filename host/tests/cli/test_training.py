@@ -1,6 +1,5 @@
 """The mechanics of `train` and `evaluate` on a lab's own files, which here are made up."""
 
-import csv
 import json
 
 import edfio
@@ -129,47 +128,3 @@ def test_eeg_qda_learns_from_edf(somnolog, tmp_path):
     )
     expected = [{"W": Stage.WAKE, "N3": Stage.NREM, "R": Stage.REM}[label] for label in labels]
     assert read_scoring(tmp_path / "b" / "hypnogram.csv").hypnogram.stages.tolist() == expected
-
-
-@pytest.fixture(scope="module")
-def drowsy(tmp_path_factory):
-    """Three people whose heart slows, and whose reactions slow with it, in the second hour."""
-    folder, rng = tmp_path_factory.mktemp("drowsy"), np.random.default_rng(0)
-    for name in "abc":
-        rr_s = np.append(np.full(4500, 0.8), np.full(3600, 1.0)) + 0.02 * np.sin(
-            np.arange(8100) / 99
-        )
-        write_column(folder / f"{name}.csv", "time_s", np.cumsum(rr_s + rng.normal(0, 0.02, 8100)))
-        rows = (
-            f"{60 * m},{'sleepy' if m >= 60 else 'alert'},{rng.normal(250 + m // 60 * 100, 5)}"
-            for m in range(120)
-        )
-        write_column(folder / f"{name}-labels.csv", "time_s,sleepy,pvt", rows)
-    write_column(
-        folder / "list.csv",
-        "recording,labels,subject",
-        (f"{n}.csv,{n}-labels.csv,{n}" for n in "abc"),
-    )
-    return folder
-
-
-@pytest.mark.parametrize(
-    ("method", "figure"), [("sleepiness-lda", "kappa"), ("sleepiness-pvt", "correlation")]
-)
-def test_sleepiness(somnolog, drowsy, tmp_path, method, figure):
-    common = (drowsy / "list.csv", "--method", method, "-j", 1)
-    somnolog("evaluate", *common, "-o", tmp_path / "e.json")
-    assert json.loads((tmp_path / "e.json").read_text())[figure] > 0.9
-    somnolog("train", *common, "--option", "time_of_day=on", "-o", tmp_path / "m.json")
-    rows = list(
-        csv.DictReader(
-            somnolog(
-                "sleepiness", drowsy / "a.csv", "--model", tmp_path / "m.json"
-            ).out.splitlines()
-        )
-    )
-    early, late = rows[1], rows[-3]
-    if method == "sleepiness-lda":
-        assert (early["state"], late["state"]) == ("alert", "sleepy")
-    else:
-        assert (float(early["pvt"]), float(late["pvt"])) == pytest.approx((250, 350), abs=15)

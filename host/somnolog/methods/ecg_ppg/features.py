@@ -21,22 +21,23 @@ from somnolog.signals import breathing
 from somnolog.signals.epochs import epoch_means, signal_on_grid, windows
 from somnolog.signals.night import Night
 
+BANDS = {"vlf": (0.003, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}  # cycles a beat
+BREATH_HZ, PPG_HZ = (0.15, 0.4), (0.05, 8)
+PPG_RATE_HZ = 20
+DFA_SCALES = (4, 8, 16, 32, 64, 128, 181)
+ENTROPY_SCALES = range(1, 11)
 WIDTH_HZ = "ppg_spectral_spread"  # not the publication's; models of the first release name it
 
 _BEATS = 512
-_DFA_SCALES = (4, 8, 16, 32, 64, 128, 181)
 _DFA_RANGES = {"alpha": slice(None), "alpha_short": slice(3), "alpha_long": slice(2, None)}
-_ENTROPY_SCALES = range(1, 11)
 _ENTROPY_EVERY = 4  # epochs. Its cost is quadratic, and neighbouring windows are 95 % the same
-_BANDS = {"vlf": (0.003, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}  # cycles a beat
-_PPG_RATE_HZ = 20
 _NAMES = (
     *("epoch_mean", "10min_mean", "sd", "rmssd", "pnn50"),
-    *(f"{band}_power" for band in _BANDS),
+    *(f"{band}_power" for band in BANDS),
     *("lf_norm", "hf_norm", "lf_over_hf"),
-    *(f"dfa_g{scale}" for scale in _DFA_SCALES),
+    *(f"dfa_g{scale}" for scale in DFA_SCALES),
     *(f"dfa_{name}" for name in _DFA_RANGES),
-    *(f"mse_{scale}" for scale in _ENTROPY_SCALES),
+    *(f"mse_{scale}" for scale in ENTROPY_SCALES),
 )
 
 
@@ -50,8 +51,8 @@ def _describe(source: Callable[[Night], Series | None], night: Night) -> Floats 
         epoch_means(series.time_s, series.values, night.n_epochs) / usual,
     )
     spectra = Spectra.of(fluctuation.detrended(rows), 1)
-    vlf, lf, hf = (spectra.power(band) + 1e-9 for band in _BANDS.values())
-    fluctuations = fluctuation.log_fluctuations(rows, _DFA_SCALES)
+    vlf, lf, hf = (spectra.power(band) + 1e-9 for band in BANDS.values())
+    fluctuations = fluctuation.log_fluctuations(rows, DFA_SCALES)
     return beats.table(
         [
             mean,
@@ -65,10 +66,10 @@ def _describe(source: Callable[[Night], Series | None], night: Night) -> Floats 
             np.log(lf / hf),
             fluctuations,
             *(
-                fluctuation.exponent(fluctuations[:, r], _DFA_SCALES[r])
+                fluctuation.exponent(fluctuations[:, r], DFA_SCALES[r])
                 for r in _DFA_RANGES.values()
             ),
-            multiscale_entropy(rows[::_ENTROPY_EVERY], _ENTROPY_SCALES)[
+            multiscale_entropy(rows[::_ENTROPY_EVERY], ENTROPY_SCALES)[
                 _nearest_computed(len(rows))
             ],
         ]
@@ -84,9 +85,9 @@ def _ppg_spectrum(night: Night) -> Floats | None:
     if not night.pulse_wave:
         return None
     rows = windows(
-        signal_on_grid(night.pulse_wave, _PPG_RATE_HZ, night.n_epochs), _PPG_RATE_HZ, EPOCH_S
+        signal_on_grid(night.pulse_wave, PPG_RATE_HZ, night.n_epochs), PPG_RATE_HZ, EPOCH_S
     )
-    spectra = Spectra.of(rows, _PPG_RATE_HZ).within((0.05, 8))
+    spectra = Spectra.of(rows, PPG_RATE_HZ).within(PPG_HZ)
     return np.stack([spectra.entropy(), spectra.spread_hz()], axis=1)
 
 
@@ -94,7 +95,7 @@ def _rate_variability(night: Night, from_rhythm: bool) -> Floats:
     """How far the breathing rate over two minutes lies from that over ten."""
     wave = night.once(Night.breathing, from_rhythm)
     short = Spectra.of(windows(wave, breathing.RATE_HZ, 120), breathing.RATE_HZ, 2).within(
-        (0.15, 0.4)
+        BREATH_HZ
     )
     long = Spectra(short.hz, moving_mean(short.bins, 17))  # Welch's average of those two minutes
     return np.abs(short.peak((0, 1))[0] - long.peak((0, 1))[0])[:, None]

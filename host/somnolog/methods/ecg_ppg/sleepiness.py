@@ -1,6 +1,6 @@
 """Alert or sleepy for each minute, or a reaction-time score for each ten."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -15,13 +15,14 @@ from somnolog.learning.model import Model
 from somnolog.learning.selection import exhaustive_or_best_first, held_out_kappa
 from somnolog.learning.stepwise import stepwise_regression
 from somnolog.measures.filters import row_mean
-from somnolog.methods.ecg_ppg import features
+from somnolog.methods.ecg_ppg import features, waking_features
 from somnolog.recording import EPOCH_S, Recording
 from somnolog.signals import rhythm
 from somnolog.signals.epochs import windows
 from somnolog.signals.night import Night
 
-_GROUPS = (
+# Models of the first release learnt from these, whose windows reach across their epochs.
+_FIRST_RELEASED = (
     cardiorespiratory.RR,
     features.RR,
     features.AMPLITUDE,
@@ -29,7 +30,7 @@ _GROUPS = (
     features.PPG_SPECTRUM,
 )
 _CLOCK = ("time_of_day_sin", "time_of_day_cos")
-_LEAST_ROWS = 10
+_LEAST_ROWS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +51,18 @@ class Estimator:
     time_of_day: bool = False
 
     def features(self, recording: Recording) -> FeatureTable:
-        """The means of the 30 s features over each of this estimator's epochs."""
+        """A row for each of this estimator's epochs. NaN without a usable heart rhythm."""
         night = Night(recording)
-        table = tabulate(night, _GROUPS)
+        means, own = self._means(night), waking_features.describe(night, self.epoch_s)
+        values = np.where(np.isnan(means["heart_rate"])[:, None], np.nan, own.values)
+        return FeatureTable(means.names + own.names, np.hstack([means.values, values]))
+
+    def _means(self, night: Night) -> FeatureTable:
+        """Of what is known for each 30 s."""
+        table = tabulate(night, _FIRST_RELEASED)
         bpm = 60 / row_mean(windows(night.rhythm.rr_s, rhythm.RATE_HZ, EPOCH_S))
         angle = np.full(night.n_epochs, np.nan)
-        if start := recording.start:
+        if start := night.recording.start:
             seconds = 3600 * start.hour + 60 * start.minute + EPOCH_S * np.arange(night.n_epochs)
             angle = 2 * np.pi * seconds / 86400
         values = np.column_stack([bpm, table.values, np.sin(angle), np.cos(angle)])
@@ -66,7 +73,14 @@ class Estimator:
         return FeatureTable(("heart_rate", *table.names, *_CLOCK), means)
 
     def fit(self, sessions: Sequence[Labelled]) -> Model:
-        names = [n for n in sessions[0].table.names if self.time_of_day or n not in _CLOCK]
+        own = (name for name in sessions[0].table.names if name.startswith(f"{self.epoch_s}s_"))
+        names = ["heart_rate", *own, *_CLOCK * self.time_of_day]
+        timeless = sum(_lacks_clock(each.table) for each in sessions)
+        if self.time_of_day and timeless:
+            raise ModelError(
+                f"time_of_day needs each recording's start time, and {timeless} of the "
+                f"{len(sessions)} have none"
+            )
         rows = np.vstack([each.table.select(names)[np.isfinite(each.targets)] for each in sessions])
         rows = rows[np.isfinite(rows[:, 0])]
         if len(rows) < _LEAST_ROWS:
@@ -111,7 +125,9 @@ class AlertOrSleepy(Estimator):
         labels = [np.nan_to_num(each.targets, nan=-1).astype(int) for each in sessions]
         moments = total(Moments.of(x, y, 2) for x, y in zip(rows, labels, strict=True))
         if moments.counts.min() < _LEAST_ROWS / 2:
-            raise ModelError(f"{self.name} needs both alert and sleepy minutes to learn from")
+            raise ModelError(
+                f"{self.name} needs both alert and sleepy minutes, {_LEAST_ROWS // 2} of each"
+            )
 
         def fit(part: Moments) -> Discriminant:
             return Discriminant.fit(part, shrinkage=0.1)
@@ -146,17 +162,31 @@ class ReactionTime(Estimator):
         return np.where(np.isnan(x), model.parameters["means"], x) @ weights[:-1] + weights[-1]
 
 
+def _lacks_clock(table: FeatureTable) -> bool:
+    return "heart_rate" in table.available and _CLOCK[0] not in table.available
+
+
 ESTIMATORS: dict[str, type[Estimator]] = {kind.name: kind for kind in (AlertOrSleepy, ReactionTime)}
 
 
-def estimate(recording: Recording, model: Model) -> dict[str, Any]:
-    """Columns: `start_s`, then `state` and `p_sleepy`, or `pvt`."""
+def estimate(
+    recording: Recording, model: Model, warn: Callable[[str], None] | None = None
+) -> dict[str, Any]:
+    """Columns: `start_s`, then `state` and `p_sleepy`, or `pvt`.
+
+    `warn` is told of any features of the model that the recording lacks.
+    """
     if model.method not in ESTIMATORS:
         raise ModelError(f"that model is for {model.method}, and not for {' or '.join(ESTIMATORS)}")
     estimator = ESTIMATORS[model.method]()
     table = estimator.features(recording)
     if "heart_rate" not in table.available:
         raise InputError(f"{recording.name} has no usable heart rhythm over a whole epoch")
+    lacking = [name for name in model.features if name in {*table.names} - {*table.available}]
+    if lacking and len(lacking) == len(model.features):
+        raise InputError(f"{recording.name} lacks all that the model reads: {', '.join(lacking)}")
+    if lacking and warn:
+        warn(f"{recording.name}: estimated without {', '.join(lacking)}")
     try:
         predictions = estimator.predict(table, model)
     except (LookupError, TypeError, ValueError) as error:
