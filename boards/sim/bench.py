@@ -11,9 +11,10 @@ from sim.chips.lis3dh import LIS3DH
 from sim.chips.max30003 import MAX30003
 from sim.chips.max30102 import MAX30102
 from sim.chips.w25q128 import W25Q128
+from sim.interpreter import Interpreter
 from sim.link import Link, tell
 from sim.pico import BUTTON, LED, USB_POWER, Pico
-from sim.timeline import NEVER, Reset, Ticks, Timeline
+from sim.timeline import NEVER, Halt, Reset, Ticks, Timeline
 
 _ON_MICROPYTHON = sys.implementation.name == "micropython"
 
@@ -28,7 +29,9 @@ class Bench:
             shim.unbuffer()
         self._timeline = timeline = Timeline(self._perform, lambda: self._link.receive_script())
         self._link = Link(timeline, setup["script_fd"], self._report)
-        self._ticks = Ticks(timeline, setup["controller_ppm"], setup["ticks_head_start_s"])
+        self._ticks = Ticks(
+            timeline, setup["controller_ppm"], setup["wake_loss_us"], setup["ticks_head_start_s"]
+        )
         self._traces = [Trace(*setup[name]) for name in ("ecg", "ppg", "motion")]
         self._ecg = MAX30003(timeline, self._traces[0], setup["ecg_ppm"])
         self._ppg = MAX30102(timeline, self._traces[1], setup["ppg_ppm"], setup["leds_exchanged"])
@@ -37,29 +40,28 @@ class Bench:
         self._chips = {"ecg": self._ecg, "ppg": self._ppg, "motion": motion, "flash": self._flash}
         self._ecg_bus = SpiBus(timeline, self._ecg, (18, 19, 16))
         self._i2c = I2cBus(timeline, (self._ppg, motion), (4, 5))
-        flash_bus = SpiBus(timeline, self._flash, (10, 11, 12))
-        self._pico = Pico(timeline, self._ecg_bus, flash_bus, self._i2c)
+        self._flash_bus = SpiBus(timeline, self._flash, (10, 11, 12))
+        self._pico = Pico(timeline, self._ticks, (self._ecg_bus, self._flash_bus), self._i2c)
         self._pico.lines[BUTTON].level = self._pico.lines[USB_POWER].level = 1
-        self._pico.lines[LED].on_change = self._on_light
-        self._pico.before_reset = self._unlock_heap
+        self._pico.lines[LED].on_write = self._on_light
+        self._interpreter = Interpreter()
         self._lights = []
         self._when_lit = None
-        self._boots = 0
+        self._state = "running"
+        self._boots = 1
+        self._crashes = []  # that no script asked for
+        self._crashed = False
         self._heap_locked = False
         self._own_heap = _heap_in_use()
 
     def run(self) -> None:
-        sys.modules.update({"machine": self._pico, "time": self._ticks, "select": self._link})  # pyright: ignore
-        import main
-
+        stand_ins = {"machine": self._pico, "time": self._ticks, "select": self._link}
+        sys.modules.update(stand_ins | {"micropython": self._interpreter})  # pyright: ignore
         while True:
-            self._boots += 1
             try:
-                main.main()
-                while True:  # at the REPL
-                    self._timeline.lightsleep(100)
+                self._run_until_reset()
             except Reset as reset:
-                self._restart(reset.off_us)
+                self._restart(reset)
 
     def do_press(self) -> None:
         self._pico.lines[BUTTON].level = 0
@@ -68,7 +70,7 @@ class Bench:
         self._pico.lines[BUTTON].level = 1
 
     def do_usb(self, plugged: bool) -> None:
-        self._pico.lines[USB_POWER].level = int(plugged)
+        self._pico.plug(plugged)
         self._link.discard_input()
 
     def do_battery(self, mv: int) -> None:
@@ -97,9 +99,32 @@ class Bench:
     def do_i2c_errors(self, count: int) -> None:
         self._i2c.errors = count
 
+    def do_i2c_nacks(self, count: int, register: int = -1) -> None:
+        self._i2c.refusals = count
+        self._i2c.refused_register = register
+
+    def do_stick_sda(self, pulses: int) -> None:
+        self._i2c.stuck_for = pulses
+
+    def do_protect_flash(self, status: int, wp_low: bool) -> None:
+        self._flash.protection = status
+        self._flash.wp_low = wp_low
+
+    def do_crash(self) -> None:
+        raise RuntimeError("scripted")
+
+    def do_ctrl_c_in_imports(self) -> None:
+        self._interpreter.ctrl_c_due = True
+
+    def do_fail_imports(self, starts: int) -> None:
+        self._interpreter.failing_starts = starts
+
     def do_stall(self, seconds: float) -> None:
         """The controller is stuck for so long, or until the watchdog bites."""
         self._timeline.advance(round(seconds * 1e6))
+
+    def do_stall_until_full(self, chip: str) -> None:
+        self._timeline.now += self._chips[chip].converter.until_full_us(self._timeline.now)
 
     def do_power_cut(self, seconds: float) -> None:
         raise Reset(round(seconds * 1e6))
@@ -136,7 +161,10 @@ class Bench:
             "electrodes_connected_s": self._ecg.connected_us / 1e6,
             "flash_operations": self._flash.operations,
             "boots": self._boots,
-            "crashes": self._pico.crashes,
+            "crashes": self._crashes,
+            "state": self._state,
+            "usb_asleep_s": self._pico.usb_asleep_us / 1e6,
+            "fastest_spi_hz": [self._ecg_bus.fastest_hz, self._flash_bus.fastest_hz],
             "heap_bytes": _heap_in_use() - self._own_heap,
             "lights": self._lights,
         }
@@ -153,22 +181,66 @@ class Bench:
             self._heap_locked = False
 
     def _on_light(self, level: int) -> None:
-        self._lights.append((self._timeline.now / 1e6, level))
-        if level and self._when_lit is not None:
+        if level != (self._lights[-1][1] if self._lights else 0):
+            self._lights.append((self._timeline.now / 1e6, level))
+        if level and self._when_lit is not None and self._pico.lines[BUTTON].level:
             self.do_play(self._when_lit)
             self._when_lit = None
 
-    def _restart(self, off_us: int) -> None:
+    def _run_until_reset(self) -> None:
+        self._state = "running"
+        try:
+            self._pico.start()
+            self._run_main()
+            self._state = "REPL"
+        except Halt as halt:
+            self._state = halt.args[0]
+            self._pico.timer = None
+            self._timeline.watchdog_deadline = NEVER
+        while True:
+            self._timeline.lightsleep(100)
+            if self._pico.timer:
+                self._pico.timer(None)
+
+    def _run_main(self) -> None:
+        try:
+            main = self._interpreter.load_main()
+            handler = getattr(main, "on_crash", None)
+
+            def on_crash(board: object, error: Exception) -> None:
+                self._note_crash(error)
+                handler(board, error)
+
+            main.on_crash = on_crash  # pyright: ignore
+            main.main()
+        except (Exception, KeyboardInterrupt) as error:
+            self._note_crash(error)
+
+    def _note_crash(self, error: BaseException) -> None:
         self._unlock_heap()
+        self._crashed = True
+        if isinstance(error, Exception) and error.args != ("scripted",):
+            self._crashes.append(repr(error))
+
+    def _restart(self, reset: Reset) -> None:
+        self._unlock_heap()
+        self._boots += self._crashed or not reset.asked
+        self._crashed = False
         self._timeline.watchdog_deadline = NEVER
-        if off_us:
-            self._flash.lose_power()
-            self._timeline.now += off_us
-            for chip in self._chips.values():
-                chip.power_up()
+        self._pico.lines[LED](0)
+        if reset.off_us:
+            self._cut_power(reset.off_us)
         self._ticks.restart()
+
+    def _cut_power(self, off_us: int) -> None:
+        self._flash.lose_power()
+        self._timeline.now += off_us
+        self._i2c.stuck_for = 0
+        self._pico.mem32.power_up()
+        for chip in self._chips.values():
+            chip.power_up()
 
 
 def _heap_in_use() -> int:
     gc.collect()
-    return gc.mem_alloc() if _ON_MICROPYTHON else 0
+    return gc.mem_alloc()

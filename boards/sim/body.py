@@ -101,6 +101,10 @@ class Converter:
         self.waiting += due
         return lost
 
+    def until_full_us(self, now_us: int) -> int:
+        """How soon the FIFO will have its last free slot filled."""
+        return (self._next_ns + (DEPTH - 1 - self.waiting) * self.period_ns) // 1000 + 1 - now_us
+
     def take(self, count: int) -> None:
         self.oldest = (self.oldest + count) % DEPTH
         self.waiting -= count

@@ -4,8 +4,10 @@ Viper code runs as plain Python. It gives the same bits, as its buffers hold no 
 """
 
 import builtins
+import gc
 import io
 import sys
+import traceback
 
 
 class _MicroPython:
@@ -20,6 +22,8 @@ def install() -> None:
     sys.modules["micropython"] = _MicroPython  # pyright: ignore
     for cast in ("ptr8", "ptr16", "ptr32"):
         setattr(builtins, cast, _MicroPython.const)
+    gc.mem_alloc = gc.mem_free = int  # pyright: ignore
+    sys.print_exception = lambda error, to: traceback.print_exception(error, file=to)  # pyright: ignore
 
 
 def unbuffer() -> None:

@@ -11,9 +11,14 @@ _TICKS = 1 << 30  # as on the RP2040
 class Reset(BaseException):
     """Unwinds the firmware. With `off_us` the power has gone, and for so long."""
 
-    def __init__(self, off_us: int = 0) -> None:
+    def __init__(self, off_us: int = 0, asked: bool = False) -> None:
         super().__init__()
         self.off_us = off_us
+        self.asked = asked  # by the firmware
+
+
+class Halt(BaseException):
+    """Unwinds the firmware for good: only a power cut ends the state that this names."""
 
 
 class Timeline:
@@ -59,13 +64,21 @@ class Timeline:
 class Ticks:
     """The `time` module. Its counters start again at every reset, and wrap at 30 bits."""
 
-    def __init__(self, timeline: Timeline, error_ppm: int, head_start_s: int) -> None:
+    def __init__(
+        self, timeline: Timeline, error_ppm: int, wake_loss_us: int, head_start_s: int
+    ) -> None:
         self._timeline = timeline
         self._error_ppm = error_ppm
-        self._zero = -1_000_000 * head_start_s
+        self._wake_loss_us = wake_loss_us
+        self._head_start_us = 1_000_000 * head_start_s
+        self.restart()
 
     def restart(self) -> None:
-        self._zero = self._timeline.now
+        self._zero = self._timeline.now - self._head_start_us
+
+    def wake(self) -> None:
+        """Until the PLL is back, the timer runs from the slower ring oscillator."""
+        self._zero += self._wake_loss_us
 
     def ticks_us(self) -> int:
         us = self._timeline.now - self._zero
@@ -80,3 +93,6 @@ class Ticks:
 
     def sleep_ms(self, ms: int) -> None:
         self._timeline.advance(1000 * ms)
+
+    def sleep_us(self, us: int) -> None:
+        self._timeline.now += us

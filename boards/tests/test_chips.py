@@ -35,7 +35,7 @@ def bench(tmp_path, monkeypatch):
 
     def spi(model):
         bus = sim["buses"].SpiBus(timeline, model, ())
-        bus.baudrate = 10**9
+        bus.source_hz, bus.divider = 10**9, 1
         return bus
 
     yield SimpleNamespace(

@@ -1,5 +1,6 @@
 """What each dock command does."""
 
+import gc
 from struct import pack, unpack
 
 from board import Board
@@ -10,7 +11,8 @@ from recorder.recorder import Recorder
 from recorder.sensors import Sensors
 from storage.store import Store
 
-_WHILE_RECORDING = (f.COMMAND_STATUS, f.COMMAND_STOP)
+_WHILE_RECORDING = (f.COMMAND_STATUS, f.COMMAND_STOP, f.COMMAND_HEALTH)
+_WRITING = (f.COMMAND_ARM, f.COMMAND_CONFIRM, f.COMMAND_ERASE, f.COMMAND_START_BENCH)
 
 
 class _Refusal(Exception):
@@ -38,6 +40,7 @@ class Commands:
             f.COMMAND_STOP: (self._stop, 0),
             f.COMMAND_FEED: (self._feed_detector, None),
             f.COMMAND_REPL: (self._repl, 0),
+            f.COMMAND_HEALTH: (self._health, 0),
         }
 
     def run(self, command: int, request: bytes) -> "tuple[int, bytes]":
@@ -47,6 +50,8 @@ class Commands:
             return f.RESULT_BAD_REQUEST, b""
         if self._recorder.stretch and command not in _WHILE_RECORDING:
             return f.RESULT_RECORDING, b""
+        if command in _WRITING and self._store.protected():
+            return f.RESULT_FLASH_PROTECTED, b""
         if command != f.COMMAND_FEED:
             self._feed = None  # its detector's memory is a recording's to use
         try:
@@ -68,16 +73,23 @@ class Commands:
             store.extents,
             store.free,
             store.nights_left(),
-            recorder.uptime(),
+            recorder.uptime.packed(),
             store.settings.armed,
             store.settings.arming,
         )
+
+    def _health(self, _: bytes) -> bytes:
+        settings = self._store.settings
+        protected = not self._recorder.stretch and self._store.protected()
+        crashes = pack(f.CRASHES_FORMAT, settings.crashes, settings.last_crash)
+        gc.collect()
+        return pack(f.HEALTH_FORMAT, protected, gc.mem_alloc(), gc.mem_free(), crashes)
 
     def _self_test(self, _: bytes) -> bytes:
         return pack(f.SELF_TEST_FORMAT, *self._sensors.test())
 
     def _arm(self, request: bytes) -> None:
-        self._store.arm(self._recorder.uptime(), request)
+        self._store.arm(self._recorder.uptime.packed(), request)
 
     def _catalogue(self, _: bytes) -> bytes:
         return bytes(self._store.settings.pulled) + bytes(self._store.owners)

@@ -4,11 +4,9 @@ from array import array
 from errno import ENODEV
 
 import micropython
-from machine import I2C
 from micropython import const
 
-from drivers import OVERFLOW
-from drivers.i2c import Registers, prefixes
+from drivers.i2c import Bus, Registers, prefixes
 
 _ADDRESS = const(0x18)  # or one more, as the breakout straps SA0
 _WHO_AM_I = const(0x0F)
@@ -33,10 +31,11 @@ class LIS3DH:
     RATE_HZ = 25
     RATE_TOLERANCE_PPM = 150_000
     DELAY_US = 0
+    OVERWRITES_AT = _DEPTH  # with so many waiting, older ones may have gone untold
     ZERO = 512
     MG_PER_COUNT = 4
 
-    def __init__(self, bus: I2C) -> None:
+    def __init__(self, bus: Bus) -> None:
         self.samples = array("i", bytes(4 * 3 * _DEPTH))
         self._registers = Registers(bus, _ADDRESS)
         self._data = bytearray(6 * _DEPTH)
@@ -54,26 +53,20 @@ class LIS3DH:
         registers.write(_CTRL_REG1, _25_HZ_XYZ)
         registers.write(_CTRL_REG4, _2_G_10_BITS)
         registers.write(_CTRL_REG5, _FIFO_ON)
-        self._empty_fifo()
+        registers.write(_FIFO_CTRL, 0)  # passing through bypass empties it
+        registers.write(_FIFO_CTRL, _STREAM)
 
     def stop(self) -> None:
         self._registers.write(_CTRL_REG1, 0)
 
     def read(self) -> int:
-        """Move the waiting triples into `samples`, and return their count or OVERFLOW."""
+        """Move the waiting triples into `samples`, and return their count."""
         state = self._registers.read(_FIFO_SRC)
-        if state & _FULL:  # the chip does not count what it then discards
-            self._empty_fifo()
-            return OVERFLOW
-        count = state % _DEPTH
+        count = _DEPTH if state & _FULL else state % _DEPTH
         if count:
             self._registers.read_into(_OUTPUT_BURST, self._views[count])
             _unpack(self._data, 3 * count, self.samples)
         return count
-
-    def _empty_fifo(self) -> None:
-        self._registers.write(_FIFO_CTRL, 0)
-        self._registers.write(_FIFO_CTRL, _STREAM)
 
 
 @micropython.viper

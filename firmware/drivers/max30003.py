@@ -39,6 +39,7 @@ class MAX30003:
     RATE_HZ = 250
     RATE_TOLERANCE_PPM = 500
     DELAY_US = 115_300
+    OVERWRITES_AT = 0
 
     def __init__(self, spi: SPI, select: Pin) -> None:
         self.samples = array("i", bytes(4 * _WORDS))

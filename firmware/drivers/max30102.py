@@ -4,13 +4,14 @@ from array import array
 from errno import ENODEV, ETIMEDOUT
 
 import micropython
-from machine import I2C
 from micropython import const
 
 from drivers import OVERFLOW
-from drivers.i2c import Registers, prefixes
+from drivers.i2c import Bus, Registers, prefixes
 
 _ADDRESS = const(0x57)
+_STATUS = const(0x00)
+_INTERRUPT_ENABLE = const(0x02)
 _WRITE_POINTER = const(0x04)  # then the count of lost samples, then the read pointer
 _FIFO_DATA = const(0x07)
 _FIFO_SETUP = const(0x08)
@@ -19,6 +20,7 @@ _CONVERTER = const(0x0A)
 _FIRST_LED = const(0x0C)
 _PART_ID = const(0xFF)
 
+_FULL = const(0x80)  # "nearly full", set to mean no free slot
 _RESET = const(0x40)
 _SHUT_DOWN = const(0x80)
 _RED_AND_IR = const(0x03)
@@ -33,15 +35,16 @@ class MAX30102:
     RATE_HZ = 100
     RATE_TOLERANCE_PPM = 30_000
     DELAY_US = 0
+    OVERWRITES_AT = 0
     FULL_SCALE = 262_143
     USUAL_DRIVE = 35  # in steps of 0.2 mA
 
-    def __init__(self, bus: I2C) -> None:
+    def __init__(self, bus: Bus) -> None:
         self.samples = array("i", bytes(4 * 2 * _DEPTH))
         self.red_drive = self.ir_drive = self.USUAL_DRIVE
         self.red_slot = 0  # 1 on modules whose two LEDs are exchanged
         self._registers = Registers(bus, _ADDRESS)
-        self._pointers = bytearray(3)
+        self._state = bytearray(_FIFO_DATA)  # every register before that one
         self._data = bytearray(6 * _DEPTH)
         self._views = prefixes(self._data, 6)
 
@@ -51,6 +54,7 @@ class MAX30102:
             raise OSError(ENODEV)
         self._reset()
         registers.write(_FIFO_SETUP, 0)
+        registers.write(_INTERRUPT_ENABLE, _FULL)
         registers.write(_CONVERTER, _100_HZ_18_BITS)
         self.drive(self.red_drive, self.ir_drive)
         self._empty_fifo()
@@ -68,12 +72,14 @@ class MAX30102:
 
     def read(self) -> int:
         """Move the waiting pairs into `samples`, and return their count or OVERFLOW."""
-        pointers = self._pointers
-        self._registers.read_into(_WRITE_POINTER, pointers)
-        if pointers[1]:
+        state = self._state
+        self._registers.read_into(_STATUS, state)
+        if state[_WRITE_POINTER + 1]:
             self._empty_fifo()
             return OVERFLOW
-        count = (pointers[0] - pointers[2]) % _DEPTH
+        count = (state[_WRITE_POINTER] - state[_WRITE_POINTER + 2]) % _DEPTH
+        if not count and state[_STATUS] & _FULL:  # equal pointers mean either
+            count = _DEPTH
         if count:
             self._registers.read_into(_FIFO_DATA, self._views[count])
             _unpack(self._data, 2 * count, self.red_slot, self.samples)

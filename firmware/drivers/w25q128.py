@@ -6,14 +6,19 @@ from time import sleep_ms
 from machine import SPI, Pin
 from micropython import const
 
+_WRITE_STATUS = const(0x01)
 _PROGRAM = const(0x02)
 _READ = const(0x03)
 _READ_STATUS = const(0x05)
 _WRITE_ENABLE = const(0x06)
 _ERASE_4K = const(0x20)
+_READ_STATUS_2 = const(0x35)
 _JEDEC_ID = const(0x9F)
 _WAKE = const(0xAB)
 _ERASE_64K = const(0xD8)
+
+_BLOCK_PROTECT = const(0x1C)
+_COMPLEMENT = const(0x40)  # in the second status register: protects what the blocks leave out
 
 _POWER_UP_MS = const(6)
 _LONGEST_ERASE_MS = const(2500)
@@ -43,9 +48,18 @@ class W25Q128:
         self._command(_JEDEC_ID, identity)
         return 1 << (identity[2] - 8) if identity[0] == 0xEF and 17 <= identity[2] <= 24 else 0
 
+    def writable(self) -> bool:
+        """A protected chip ignores programs and erases, so this lifts protection if it can."""
+        if self._protected():
+            self._command(_WRITE_ENABLE)
+            self._select(0)
+            self._spi.write(bytes((_WRITE_STATUS, 0, 0)))
+            self._select(1)
+            self.wait()
+        return not self._protected()
+
     def busy(self) -> bool:
-        self._command(_READ_STATUS, self._short)
-        return self._short[0] & 1 == 1
+        return self._status(_READ_STATUS) & 1 == 1
 
     def wait(self) -> None:
         for _ in range(_LONGEST_ERASE_MS):
@@ -70,6 +84,15 @@ class W25Q128:
 
     def erase_64k(self, page: int) -> None:
         self._erase(_ERASE_64K, page)
+
+    def _protected(self) -> bool:
+        self.wait()
+        unprotected = _BLOCK_PROTECT if self._status(_READ_STATUS_2) & _COMPLEMENT else 0
+        return self._status(_READ_STATUS) & _BLOCK_PROTECT != unprotected
+
+    def _status(self, command: int) -> int:
+        self._command(command, self._short)
+        return self._short[0]
 
     def _erase(self, command: int, page: int) -> None:
         self._command(_WRITE_ENABLE)

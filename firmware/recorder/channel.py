@@ -9,7 +9,7 @@ from formats import (
     LOSS_RESET,
     TICKS_PER_S,
 )
-from recorder.clock import Clock, SampleClock
+from recorder.clock import RecordingClock, SampleClock
 from recorder.journal import Journal
 from storage.waveform import WaveformStream
 from storage.writer import LogWriter
@@ -29,14 +29,19 @@ class Channel:
     """A subclass makes sense of the samples. No fault of one channel holds up another."""
 
     def __init__(
-        self, number: int, sensor: "Sensor", clock: Clock, writer: LogWriter, journal: Journal
+        self,
+        number: int,
+        sensor: "Sensor",
+        clock: RecordingClock,
+        writer: LogWriter,
+        journal: Journal,
     ) -> None:
         self.waveform = WaveformStream(writer, BLOCK_ECG + number)
         self._number = number
         self._sensor = sensor
         self._clock = clock
         self._journal = journal
-        self._pace = SampleClock(sensor.RATE_HZ, sensor.RATE_TOLERANCE_PPM)
+        self._pace = self._new_pace()
         self._delay = sensor.DELAY_US * 2 // 125
         self._running = False
         self._deadline = 0  # for the next sample, or for the next try at starting
@@ -61,10 +66,15 @@ class Channel:
         self._suspend(self._newest)
         self.waveform.interrupt()
 
+    def _new_pace(self) -> SampleClock:
+        return SampleClock(self._sensor.RATE_HZ, self._sensor.RATE_TOLERANCE_PPM)
+
     def _collect(self, now: int) -> None:
         count = self._sensor.read()
         if count > 0:
             pace = self._pace
+            if count == self._sensor.OVERWRITES_AT and pace.missed_any(count, now):
+                self._interrupt(LOSS_OVERFLOW)
             pace.count(count, now)
             self._deadline = now + _STARVED_AFTER
             self._newest = newest = pace.newest - self._delay
@@ -108,7 +118,9 @@ class HeartChannel(Channel):
         cause = journal.causes[self._number]
         if cause and cause != LOSS_NO_SIGNAL:
             journal.set_loss(self._number, 0, oldest)
-            self._last_sign = oldest
+            self._last_sign = (
+                oldest + _BEAT_MARGIN
+            )  # a beat that the loss cut into has no true time
         self._detector.feed(self._sensor.samples, count, self._newest, self._pace.period)
         if not cause and self._newest - self._last_sign > _SILENT_AFTER:
             journal.set_loss(self._number, LOSS_NO_SIGNAL, self._last_sign + _BEAT_MARGIN)

@@ -9,7 +9,8 @@ from dock.commands import Commands
 from dock.server import Server
 from drivers.w25q128 import W25Q128
 from formats import ENDING_BUTTON
-from recorder.panel import HOLD, TAP, Button, Light
+from recorder import crashes
+from recorder.panel import HOLD, READY, TAP, Button, Light
 from recorder.recorder import Recorder
 from recorder.sensors import Sensors
 from recorder.stretch import Stretch
@@ -27,36 +28,59 @@ class Device:
         self._button = Button(board.button)
         self._light = Light(board.led)
         sensors = Sensors(board)
+        sensors.stop()  # they outlive a reset of the controller
         store = Store(W25Q128(board.flash_spi, board.flash_select))
+        if board.hung and store.extents:
+            store.settings.add_crash(crashes.HANG)
+        board.watchdog.feed()
         self._recorder = Recorder(board, sensors, store)
         self._commands = Commands(board, sensors, store, self._recorder)
         self._server = Server(board, self._commands)
         self._showing_sensors = False  # a recording that resumes in the night stays dark
+        self._step = 0
 
     def run(self) -> None:
         """Returns only when the dock asks for the REPL."""
+        try:
+            self._turn()
+            self._board.started()
+            while not self._commands.wants_repl:
+                self._turn()
+        except Exception:
+            self._recorder.uptime.keep()
+            raise
+
+    def _turn(self) -> None:
         board = self._board
-        recorder = self._recorder
-        step = 0
-        while not self._commands.wants_repl:
-            began = ticks_ms()
-            board.watchdog.feed()
-            recorder.clock.update()
-            if recorder.stretch:
-                self._record(recorder.stretch)
-            else:
-                self._idle()
-            step = (step + 3) % _POLL_STEPS
-            poll_ms = _SHORTEST_POLL_MS + step if recorder.stretch else _IDLE_POLL_MS
-            rest_ms = max(1, poll_ms - ticks_diff(ticks_ms(), began))
-            if not board.usb_power():
-                board.sleep(rest_ms)
-            elif board.serial_ready(rest_ms):
-                self._server.serve()
+        began = ticks_ms()
+        stretch = self._recorder.stretch
+        if stretch:
+            self._record(stretch)
+            self._step = (self._step + 3) % _POLL_STEPS
+            poll_ms = _SHORTEST_POLL_MS + self._step
+        else:
+            self._idle()
+            poll_ms = _SHORTEST_POLL_MS if self._recorder.stretch else _IDLE_POLL_MS
+        rest_ms = max(1, poll_ms - ticks_diff(ticks_ms(), began))
+        board.watchdog.feed()  # just now, since a bite during `sleep` would lock the chip up
+        if not board.usb_power():
+            board.sleep(rest_ms)
+        elif board.serial_ready(rest_ms):
+            self._server.serve()
 
     def _idle(self) -> None:
-        if self._button.poll() != HOLD and not self._recorder.timed_start_is_due():
-            return
+        recorder = self._recorder
+        recorder.uptime.update()
+        press = self._button.poll()
+        if press == READY:
+            self._light.on()
+        elif not press and self._board.usb_left_running():
+            recorder.uptime.keep()
+            self._board.restart()
+        elif press == HOLD or (not press and recorder.timed_start_is_due()):
+            self._start()
+
+    def _start(self) -> None:
         if self._recorder.can_start(False):
             self._light.on()
             self._recorder.start(False)
@@ -75,6 +99,8 @@ class Device:
             self._light.off()
             if not ending:
                 self._light.show_stopped()
+        elif press == READY:
+            self._light.on()
         elif self._showing_sensors:
             elapsed_ms = stretch.clock.now() >> 4
             self._showing_sensors = self._light.show_sensors(elapsed_ms, stretch.journal.causes)

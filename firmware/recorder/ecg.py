@@ -4,7 +4,7 @@ from drivers.max30003 import MAX30003
 from dsp.qrs import QrsDetector
 from formats import LOSS_DETACHED, LOSS_SATURATED, SENSOR_ECG, TICKS_PER_S
 from recorder.channel import HeartChannel
-from recorder.clock import Clock
+from recorder.clock import CrystalClock, RecordingClock
 from recorder.journal import Journal
 from storage.writer import LogWriter
 
@@ -13,12 +13,20 @@ _LEAD_OFF_LAG = TICKS_PER_S // 4  # the chip's own delay in telling, and ours in
 
 
 class EcgChannel(HeartChannel):
-    def __init__(self, chip: MAX30003, clock: Clock, writer: LogWriter, journal: Journal) -> None:
+    def __init__(
+        self, chip: MAX30003, clock: RecordingClock, writer: LogWriter, journal: Journal
+    ) -> None:
         super().__init__(SENSOR_ECG, chip, clock, writer, journal)
         self._chip = chip
         self._detector = QrsDetector(self._on_beat)
         self._leads_off = False
         self._next_check = 0
+
+    def timed_the_night(self) -> bool:
+        return self._newest > 0
+
+    def _new_pace(self) -> CrystalClock:
+        return CrystalClock(MAX30003.RATE_HZ, self._clock)
 
     def _process(self, count: int, oldest: int) -> None:
         if oldest >= self._next_check:

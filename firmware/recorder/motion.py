@@ -6,13 +6,15 @@ from drivers.lis3dh import LIS3DH
 from dsp.activity import ActivityMeter
 from formats import SENSOR_MOTION, TICKS_PER_S
 from recorder.channel import Channel
-from recorder.clock import Clock
+from recorder.clock import RecordingClock
 from recorder.journal import Journal
 from storage.writer import LogWriter
 
 
 class MotionChannel(Channel):
-    def __init__(self, chip: LIS3DH, clock: Clock, writer: LogWriter, journal: Journal) -> None:
+    def __init__(
+        self, chip: LIS3DH, clock: RecordingClock, writer: LogWriter, journal: Journal
+    ) -> None:
         super().__init__(SENSOR_MOTION, chip, clock, writer, journal)
         self._meter = ActivityMeter()
         self._pose_mg = array("i", bytes(4 * 3))

@@ -7,6 +7,8 @@ from micropython import const
 
 TAP = const(1)
 HOLD = const(2)
+DOWN = const(3)
+READY = const(4)
 HOLD_MS = const(2000)
 
 _SHOW_MS = const(60_000)
@@ -15,26 +17,24 @@ _BLINK_MS = const(500)
 
 
 class Button:
+    """Nothing happens until it is let go. It is also BOOT, so a reset under it would be fatal."""
+
     def __init__(self, pin: Pin) -> None:
         self.held_ms = 0
         self._pin = pin
-        self._down_at = 0
-        self._down = self._spent = not pin()  # a press that began before a reset is not a new one
+        self._down_at = None
 
     def poll(self) -> int:
-        """HOLD once it has been down for two seconds, TAP when let go sooner, and else 0."""
+        """DOWN at first and READY after two seconds; then TAP or HOLD when let go; and else 0."""
         if self._pin():
-            tapped = self._down and not self._spent
-            self._down = self._spent = False
-            return TAP if tapped else 0
-        if not self._down:
-            self._down = True
+            if self._down_at is None:
+                return 0
+            self._down_at = None
+            return HOLD if self.held_ms >= HOLD_MS else TAP
+        if self._down_at is None:
             self._down_at = ticks_ms()
         self.held_ms = ticks_diff(ticks_ms(), self._down_at)
-        if self._spent or self.held_ms < HOLD_MS:
-            return 0
-        self._spent = True
-        return HOLD
+        return READY if self.held_ms >= HOLD_MS else DOWN
 
 
 class Light:
@@ -68,6 +68,7 @@ class Light:
         self._pin(0)
 
     def show_stopped(self) -> None:
+        sleep_ms(500)
         self._flash(1, 1000)
 
     def show_refusal(self) -> None:

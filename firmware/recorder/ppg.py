@@ -6,7 +6,7 @@ from drivers.max30102 import MAX30102
 from dsp.pulse import PulseDetector
 from formats import LOSS_DETACHED, LOSS_LED_STEP, LOSS_SATURATED, NOTE_LED_CURRENT, SENSOR_PPG
 from recorder.channel import HeartChannel
-from recorder.clock import Clock
+from recorder.clock import RecordingClock
 from recorder.journal import Journal
 from storage.writer import LogWriter
 
@@ -18,7 +18,9 @@ _LEAST_RETURN = const(150)  # for each step of drive; with less, no finger is th
 
 
 class PpgChannel(HeartChannel):
-    def __init__(self, chip: MAX30102, clock: Clock, writer: LogWriter, journal: Journal) -> None:
+    def __init__(
+        self, chip: MAX30102, clock: RecordingClock, writer: LogWriter, journal: Journal
+    ) -> None:
         super().__init__(SENSOR_PPG, chip, clock, writer, journal)
         self._chip = chip
         self._detector = PulseDetector(self._on_pulse)

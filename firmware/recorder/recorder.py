@@ -7,9 +7,10 @@ from board import Board
 from micropython import const
 
 import formats as f
-from recorder.clock import Clock
+from recorder.clock import RecordingClock
 from recorder.sensors import Sensors
 from recorder.stretch import LONGEST_S, LOW_BATTERY_MV, Stretch, write_end
+from recorder.uptime import Uptime
 from storage.store import Store, Tail
 from storage.writer import LogWriter
 
@@ -19,30 +20,26 @@ _LATEST_TIMED_START_S = const(3600)  # after the set time, for a device that was
 
 class Recorder:
     def __init__(self, board: Board, sensors: Sensors, store: Store) -> None:
-        self.clock = Clock()
         self.stretch: Stretch | None = None
         self.recording = 0
         self._board = board
         self._sensors = sensors
         self._store = store
-        self._timed_start_s = 0  # the last one that came due
         tail = store.tail()
         # Power-ups are numbered past any that the flash remembers, so no two clocks are confused.
         last_start = unpack(f.START_FORMAT, tail.start if tail else bytes(f.START_BYTES))[0]
-        self._boot = (
-            max(store.settings.armed_boot, unpack(f.UPTIME_FORMAT, last_start)[0]) % 65535 + 1
-        )
+        boot, started_s, _ = unpack(f.UPTIME_FORMAT, last_start)
+        self.uptime = Uptime(board, max(store.settings.armed_boot, boot))
+        self._timed_start_s = 0  # every timed start up to then has been dealt with
+        if tail and boot == self.uptime.boot:
+            self._timed_start_s = started_s + tail.time // f.TICKS_PER_S
         if tail and not tail.ended and tail.recording >= store.settings.next_recording:
             self._recover(tail)
-
-    def uptime(self) -> bytes:
-        self.clock.update()
-        return pack(f.UPTIME_FORMAT, self._boot, self.clock.s, self.clock.us // 1000)
 
     def can_start(self, bench: bool) -> bool:
         """A patient's recording needs the battery, since electrodes and mains must not meet."""
         on_battery = not self._board.usb_power() and self._board.battery_mv() >= LOW_BATTERY_MV
-        return self._store.free > 0 and (bench or on_battery)
+        return self._store.free > 0 and (bench or on_battery) and not self._store.protected()
 
     def start(self, bench: bool) -> None:
         self._open(self._store.next_recording(), 0, 0, 0, bench)
@@ -50,7 +47,7 @@ class Recorder:
     def stop(self, ending: int) -> None:
         if self.stretch:
             self.stretch.close(ending)
-            self._timed_start_s = max(self._timed_start_s, self._last_timed_start_s())
+            self._timed_start_s = self.uptime.s
         self.stretch = None
         self.recording = 0
 
@@ -60,18 +57,20 @@ class Recorder:
         if due_s <= self._timed_start_s or self._board.usb_power():
             return False
         self._timed_start_s = due_s
-        return self.clock.s - due_s < _LATEST_TIMED_START_S
+        return self.uptime.s - due_s < _LATEST_TIMED_START_S
 
     def _last_timed_start_s(self) -> int:
         settings = self._store.settings
-        if not settings.start_after_s or settings.armed_boot != self._boot:
+        if not settings.start_after_s or settings.armed_boot != self.uptime.boot:
             return 0
         first_s = settings.armed_s + settings.start_after_s
-        night = (self.clock.s - first_s) // _DAY_S
+        night = (self.uptime.s - first_s) // _DAY_S
         return first_s + night * _DAY_S if 0 <= night < settings.nights else 0
 
     def _recover(self, tail: Tail) -> None:
         """Go on with a recording that a reset cut short, or else close it."""
+        if self._store.protected():
+            return
         _, earlier_s, bench = unpack(f.START_FORMAT, tail.start)[:3]
         earlier_s += tail.time // f.TICKS_PER_S + 1
         if bench or earlier_s >= LONGEST_S or not self.can_start(False):
@@ -86,10 +85,9 @@ class Recorder:
         gc.collect()
         store = self._store
         settings = store.settings
-        clock = Clock()
-        start = pack(
-            f.START_FORMAT, self.uptime(), earlier_s, bench, settings.armed, settings.arming
-        )
+        clock = RecordingClock(self.uptime)
+        now = self.uptime.packed()
+        start = pack(f.START_FORMAT, now, earlier_s, bench, settings.armed, settings.arming)
         writer = LogWriter(store, recording, stretch, start, page)
         self.stretch = Stretch(self._board, self._sensors, store, writer, clock, earlier_s, bench)
         self.recording = recording

@@ -5,6 +5,7 @@ from time import sleep_ms
 from board import Board
 from micropython import const
 
+from drivers.i2c import Bus
 from drivers.lis3dh import LIS3DH
 from drivers.max30003 import MAX30003
 from drivers.max30102 import MAX30102
@@ -21,9 +22,9 @@ _TEST_READ_MS = const(50)
 class Sensors:
     def __init__(self, board: Board) -> None:
         self.ecg = MAX30003(board.ecg_spi, board.ecg_select)
-        self.ppg = MAX30102(board.i2c)
-        self.motion = LIS3DH(board.i2c)
-        self.stop()  # they outlive a reset of the controller
+        bus = Bus(board.i2c, board.free_i2c)
+        self.ppg = MAX30102(bus)
+        self.motion = LIS3DH(bus)
 
     def stop(self) -> None:
         for sensor in (self.ecg, self.ppg, self.motion):

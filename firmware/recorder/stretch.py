@@ -6,7 +6,7 @@ from board import Board
 from micropython import const
 
 import formats as f
-from recorder.clock import Clock
+from recorder.clock import RecordingClock
 from recorder.ecg import EcgChannel
 from recorder.journal import Journal
 from recorder.motion import MotionChannel
@@ -20,8 +20,9 @@ LOW_BATTERY_MV = const(3400)
 
 _LOW_READINGS = const(5)  # in a row, since an erase dips the voltage
 _S_PER_EXTENT = const(1800)  # of records alone, up to 110 beats a minute
-_PPG_EVERY = const(2)  # polls; a third of its FIFO's 320 ms
-_MOTION_EVERY = const(8)  # a third of 1280 ms
+_PPG_EVERY = f.TICKS_PER_S // 12  # or at the first poll after; its FIFO lasts 320 ms
+_MOTION_EVERY = f.TICKS_PER_S * 3 // 8  # 1280 ms
+_SUMMARY_EVERY_S = const(300)
 
 
 class Stretch:
@@ -31,7 +32,7 @@ class Stretch:
         sensors: Sensors,
         store: Store,
         writer: LogWriter,
-        clock: Clock,
+        clock: RecordingClock,
         earlier_s: int,
         bench: bool,
     ) -> None:
@@ -51,7 +52,8 @@ class Stretch:
         self._ppg = PpgChannel(sensors.ppg, clock, writer, journal)
         self._motion = MotionChannel(sensors.motion, clock, writer, journal)
         self._channels = (self._ecg, self._ppg, self._motion)
-        self._polls = 0
+        self._ppg_due = self._motion_due = self._summary_due_s = 0
+        self._summary = bytearray(f.BLOCK_BYTES)
         self._tended_s = -1
         self._low_readings = 0
         self._keeps_waveforms = True
@@ -66,13 +68,15 @@ class Stretch:
         if not self._bench and self._board.usb_power():
             return f.ENDING_USB_POWER
         self._ecg.poll()  # first, since its FIFO is the shortest
-        if self._polls % _PPG_EVERY == 0:
+        now = self.clock.now()
+        if now >= self._ppg_due:
+            self._ppg_due = now + _PPG_EVERY
             self._ppg.poll()
-        if self._polls % _MOTION_EVERY == 1:
+        if now >= self._motion_due:
+            self._motion_due = now + _MOTION_EVERY
             self._motion.poll()
-        self._polls += 1
         self._writer.step()
-        return self._tend() if self.clock.s != self._tended_s else 0
+        return self._tend() if self.clock.s > self._tended_s else 0
 
     def mark(self, ago_ms: int) -> None:
         self.journal.note(self.clock.now() - 16 * ago_ms, f.NOTE_MARKER, 0)
@@ -83,6 +87,7 @@ class Stretch:
         self._sensors.stop()
         end = self.clock.s * f.TICKS_PER_S
         self.journal.close(end, self._board.battery_mv())
+        self._summarise()
         write_end(self._writer, ending, end)
 
     def _tend(self) -> int:
@@ -90,6 +95,8 @@ class Stretch:
         now = self.clock.now()
         battery_mv = self._board.battery_mv()
         self.journal.tend(now, battery_mv)
+        if self.clock.s >= self._summary_due_s:
+            self._summarise()
         left_s = LONGEST_S - self.recorded_s()
         if self._keeps_waveforms:
             self._ration_waveforms(now, left_s)
@@ -100,6 +107,20 @@ class Stretch:
         if self._writer.full():
             return f.ENDING_FULL
         return f.ENDING_TIME_LIMIT if left_s <= 0 else 0
+
+    def _summarise(self) -> None:
+        self._summary_due_s = self.clock.s + _SUMMARY_EVERY_S
+        pack_into(
+            f.SUMMARY_FORMAT,
+            self._summary,
+            f.HEADER_BYTES,
+            self.recorded_s(),
+            0,
+            0,
+            self._ecg.timed_the_night(),
+            self.clock.gained_ms(),
+        )
+        self._summary = self._writer.submit(self._summary, f.BLOCK_SUMMARY, 0, self.clock.now())
 
     def _ration_waveforms(self, now: int, left_s: int) -> None:
         """Waveforms give way to the records: of this night, of later nights, and in the queue."""

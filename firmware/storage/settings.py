@@ -1,4 +1,4 @@
-"""What the dock has told the device.
+"""What the dock has told the device, and why it last crashed.
 
 Two sectors take turns to hold it, so a power cut in a save leaves the last whole copy.
 """
@@ -12,12 +12,17 @@ from formats import (
     ARMING_FORMAT,
     BLOCK_BYTES,
     BLOCK_SETTINGS,
+    CRASHES_BYTES,
+    CRASHES_FORMAT,
     HEADER_BYTES,
+    SETTINGS_BYTES,
     SETTINGS_FORMAT,
     UPTIME_BYTES,
     UPTIME_FORMAT,
 )
 from storage.blocks import Header, intact, seal
+
+_CRASHES_AT = HEADER_BYTES + SETTINGS_BYTES
 
 
 class Settings:
@@ -25,6 +30,7 @@ class Settings:
         self.next_recording = 1  # every recording before this one is closed
         self.first_armed_recording = 1
         self.pulled = bytearray(32)
+        self.last_crash = b""
         self.arm(bytes(UPTIME_BYTES), bytes(ARMING_BYTES))
         self._flash = flash
         self._saves = 0
@@ -32,8 +38,19 @@ class Settings:
     def arm(self, armed: bytes, arming: bytes) -> None:
         self.armed = armed
         self.arming = arming
+        self.crashes = 0
         self.armed_boot, self.armed_s, _ = unpack(UPTIME_FORMAT, armed)
         self.options, self.nights, self.start_after_s = unpack(ARMING_FORMAT, arming)[:3]
+
+    def add_crash(self, reason: str) -> None:
+        """The count stops at 255, and so do the writes, which a loop of crashes would wear out."""
+        if self.crashes < 255:
+            self.crashes += 1
+            self.last_crash = reason.encode()[: CRASHES_BYTES - 1]
+            try:
+                self.save()
+            except OSError:
+                pass  # then it is known until the next reset
 
     def load(self) -> None:
         block = bytearray(BLOCK_BYTES)
@@ -46,6 +63,7 @@ class Settings:
                 self.next_recording, self.first_armed_recording = fields[:2]
                 self.arm(fields[2], fields[3])
                 self.pulled = bytearray(fields[4])
+                self.crashes, self.last_crash = unpack_from(CRASHES_FORMAT, block, _CRASHES_AT)
 
     def save(self) -> None:
         block = bytearray(BLOCK_BYTES)
@@ -59,6 +77,7 @@ class Settings:
             self.arming,
             self.pulled,
         )
+        pack_into(CRASHES_FORMAT, block, _CRASHES_AT, self.crashes, self.last_crash)
         seal(block, BLOCK_SETTINGS, 0, 0, 0, 0, self._saves + 1)
         page = (self._saves & 1) * W25Q128.SECTOR_PAGES
         written = bytearray(BLOCK_BYTES)

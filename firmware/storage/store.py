@@ -45,6 +45,13 @@ class Store:
             if not 0 < owner < self.settings.next_recording:
                 self._mark(extent, False)
 
+    def protected(self) -> bool:
+        """Whether the chip answers, but will take no write."""
+        try:
+            return self.extents > 0 and not self.flash.writable()
+        except OSError:
+            return False  # it has hung, which the write will tell
+
     def next_recording(self) -> int:
         return max(self.settings.next_recording, self._newest() + 1)
 

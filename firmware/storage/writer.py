@@ -4,7 +4,7 @@ from array import array
 
 from micropython import const
 
-from formats import BLOCK_BYTES, BLOCK_SETTINGS, BLOCK_START, EXTENT_PAGES, HEADER_BYTES
+from formats import BLOCK_BYTES, BLOCK_START, BLOCK_SUMMARY, EXTENT_PAGES, HEADER_BYTES
 from storage.blocks import clear, seal
 from storage.store import Store
 
@@ -26,7 +26,7 @@ class LogWriter:
         self._recording = recording
         self._stretch = stretch
         self._page = page
-        self._sequences = array("H", bytes(2 * BLOCK_SETTINGS))
+        self._sequences = array("H", bytes(2 * (BLOCK_SUMMARY + 1)))
         self._queue = [bytearray(BLOCK_BYTES) for _ in range(_QUEUE)]
         self._oldest = 0
         self._start = bytearray(BLOCK_BYTES)

@@ -95,3 +95,26 @@ def test_a_missing_flash_chip_is_told_at_the_dock(new_board):
         board.run([[0, "fit", "flash", False], [0, "power_cut", 1], [10, "wait"]])
         with board.dock() as dock, pytest.raises(DeviceError, match="flash chip does not answer"):
             arm(dock, ArmingPlan())
+
+
+@pytest.mark.parametrize("status", [0x1C, 0x04, 0x4000, 0x9C])
+def test_a_flash_that_comes_protected_is_unprotected(new_board, pull_all, status):
+    with new_board() as board:
+        board.run([[0, "protect_flash", status, False], [0, "power_cut", 1], [5, "wait"]])
+        board.record(20)
+        assert len(read_recording(pull_all(board)[0]).beats.time_s) == 25
+
+
+def test_a_flash_that_stays_protected_is_named_and_starts_no_night(new_board, pull_all):
+    with new_board() as board:
+        board.record(20)
+        board.run([[0, "protect_flash", 0x9C, True]])
+        with board.dock() as dock:
+            assert dock.health().flash_protected
+            for write in (lambda: arm(dock, ArmingPlan()), lambda: dock.erase(1, force=True)):
+                with pytest.raises(DeviceError, match="write-protected"):
+                    write()
+        connected_s = board.run([]).electrodes_connected_s
+        report = board.run([[0, "usb", False], *hold(1), [10, "usb", True], [11, "wait"]])
+        assert report.electrodes_connected_s == connected_s
+        assert len(read_recording(pull_all(board)[0]).beats.time_s) == 25

@@ -54,3 +54,47 @@ def test_both_tick_counters_wrap_in_the_night(wear):
     assert worn.night.duration_s == 120
     assert np.abs(off_the_beat_s(worn.night.beats.time_s)).max() < 0.004
     assert [e.kind for e in worn.night.events] == [EventKind.MARKER]
+
+
+SLOW_OR_FAST = {
+    "waking": Hardware(wake_loss_us=120),
+    "slow": Hardware(controller_ppm=-5000, ppg_ppm=10_000),
+    "fast": Hardware(controller_ppm=5000, ppg_ppm=-10_000),
+}
+
+
+@pytest.mark.parametrize("ticks", SLOW_OR_FAST)
+def test_the_ecg_chips_crystal_keeps_the_time(wear, ticks):
+    """Too short for the dock to correct. The time also holds while that chip is away."""
+    away = [[200, "fit", "ecg", False], [230, "fit", "ecg", True]]
+    night = wear(300, away, SLOW_OR_FAST[ticks]).night
+    assert night.duration_s == 300 and not night.notices
+    assert np.abs(off_the_beat_s(night.beats.time_s)).max() < 0.008
+    assert np.nanmax(np.abs(night.beats.rr_s[5:] - 0.8)) < 0.0005
+    assert night.device_epochs["mean_rr_ms"][:6].tolist() == 6 * [800]
+    assert night.device_epochs["arrival_ms"][1:6] == pytest.approx(1000 * bodies.ARRIVAL_S, abs=5)
+
+
+@pytest.mark.parametrize("ticks", SLOW_OR_FAST)
+def test_the_dock_dates_a_night_that_lies_between_idle_hours(new_board, pull_all, ticks):
+    with new_board(SLOW_OR_FAST[ticks]) as board:
+        with board.dock() as dock:
+            arm(dock, ArmingPlan(waveforms=False))
+        board.run([[0, "usb", False], [3600, "wait"]])
+        report = board.record(600)
+        board.run([[0, "usb", False], [1800, "usb", True], [1801, "wait"]])
+        night = read_recording(pull_all(board)[0])
+    assert not night.notices
+    assert np.abs(off_the_beat_s(night.beats.time_s)).max() < 0.005
+    assert (night.start - board.epoch).total_seconds() == pytest.approx(report.origin_s, abs=0.15)
+
+
+def test_without_an_ecg_chip_the_dock_corrects_the_time(new_board, pull_all):
+    with new_board(Hardware(controller_ppm=-5000)) as board:
+        with board.dock() as dock:
+            arm(dock, ArmingPlan(waveforms=False))
+        board.run([[0, "fit", "ecg", False], [3600, "wait"]])
+        board.record(200)
+        night = read_recording(pull_all(board)[0])
+    pulses_s = night.pulses.time_s
+    assert np.abs(off_the_beat_s(pulses_s[pulses_s > 20], bodies.ARRIVAL_S)).max() < 0.005

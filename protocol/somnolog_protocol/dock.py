@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import construct as c
 
-from somnolog_protocol.log import Arming, Uptime, is_intact
+from somnolog_protocol.log import Arming, Crashes, Uptime, is_intact
 
 VERSION = 1
 MAX_REQUEST_BYTES = 256  # of a message with its checksum; escaped, it fits the USB receive ring
@@ -31,6 +31,7 @@ class Command(IntEnum):
     STOP = 9
     FEED = 10
     REPL = 11
+    HEALTH = 12
 
 
 class Result(IntEnum):
@@ -42,6 +43,7 @@ class Result(IntEnum):
     NO_SUCH_RECORDING = 5
     NO_ROOM = 6
     FLASH_FAILED = 7
+    FLASH_PROTECTED = 8
 
 
 # `code` is a Command in a request and a Result in its reply. This head is the same in any version.
@@ -59,6 +61,12 @@ Status = c.Struct(
     "now" / Uptime,
     "armed" / Uptime,
     "arming" / Arming,
+)
+Health = c.Struct(
+    "flash_protected" / c.Int8ul,
+    "heap_used" / c.Int32ul,  # bytes
+    "heap_free" / c.Int32ul,
+    "crashes" / Crashes,
 )
 SelfTest = c.Struct("ecg" / c.Int8ul, "ppg" / c.Int8ul, "motion" / c.Int8ul)  # 0 or a Loss
 Catalogue = c.Struct("pulled" / c.Bytes(32), "owners" / c.GreedyRange(c.Int16ul))
@@ -84,6 +92,7 @@ MESSAGES = {
     Command.STOP: (Nothing, Nothing),
     Command.FEED: (FeedRequest, Detections),
     Command.REPL: (Nothing, Nothing),
+    Command.HEALTH: (Nothing, Health),
 }
 
 

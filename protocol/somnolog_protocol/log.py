@@ -29,6 +29,7 @@ class BlockKind(IntEnum):
     END = 6
     PULL = 7  # added by the host
     SETTINGS = 8  # stays on the device
+    SUMMARY = 9
 
 
 class RecordKind(IntEnum):
@@ -164,6 +165,14 @@ Start = c.Struct(
     "arming" / Arming,
 )
 End = c.Struct("ending" / c.Int8ul)
+# The recording so far. Every five minutes, and before its END.
+Summary = c.Struct(
+    "recorded_s" / c.Int32ul,
+    "usable_epochs" / c.Int16ul,  # that the device could stage
+    "asleep_epochs" / c.Int16ul,
+    "on_crystal" / c.Int8ul,  # 1 if the ECG chip has steered this stretch's clock
+    "gained_ms" / c.Int32sl,  # by that clock on the uptime's, in this stretch
+)
 Pull = c.Struct("pulled" / Uptime, "clock" / WallClock)
 Settings = c.Struct(
     "next_recording" / c.Int16ul,
@@ -172,6 +181,7 @@ Settings = c.Struct(
     "arming" / Arming,
     "pulled" / c.Bytes(32),  # a bit for each extent
 )
+Crashes = c.Struct("count" / c.Int8ul, "last" / c.Bytes(96))  # follows Settings in their block
 
 # Waveforms: `waveform.py` has the code. Each entry is (channels, slope weight in quarters).
 WAVEFORMS = {BlockKind.ECG: (1, 4), BlockKind.PPG: (2, 3), BlockKind.MOTION: (3, 0)}
@@ -189,6 +199,7 @@ PAYLOADS = {
     BlockKind.END: End,
     BlockKind.PULL: Pull,
     BlockKind.SETTINGS: Settings,
+    BlockKind.SUMMARY: Summary,
 } | dict.fromkeys(WAVEFORMS, Waveform)
 Content = c.Struct(
     "header" / Header,

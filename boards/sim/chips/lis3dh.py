@@ -25,19 +25,19 @@ class LIS3DH:
     def __init__(self, timeline: Timeline, trace: Trace, error_ppm: int) -> None:
         self.present = True
         self._timeline = timeline
-        self._converter = Converter(trace, error_ppm, 0x8000, 0xFFFF)
+        self.converter = Converter(trace, error_ppm, 0x8000, 0xFFFF)
         self.power_up()
 
     def power_up(self) -> None:
         self._registers = bytearray(128)
         self._registers[_WHO_AM_I] = 0x33
         self._registers[_CTRL_REG1] = 0x07
-        self._converter.waiting = 0
+        self.converter.waiting = 0
         self._configure()
 
     def read(self, register: int, out: "bytearray | memoryview") -> None:
         self._catch_up()
-        converter = self._converter
+        converter = self.converter
         waiting = converter.waiting
         self._registers[_FIFO_SRC] = (
             ((waiting == DEPTH) << 6) | ((not waiting) << 5) | min(31, waiting)
@@ -58,7 +58,7 @@ class LIS3DH:
         self._catch_up()
 
     def _configure(self) -> None:
-        converter = self._converter
+        converter = self.converter
         first, fourth = self._registers[_CTRL_REG1], self._registers[_CTRL_REG4]
         rate_hz = _RATES_HZ.get(first >> 4, 0)
         converter.run(rate_hz, self._timeline.now)
@@ -69,9 +69,9 @@ class LIS3DH:
 
     def _catch_up(self) -> None:
         mode = self._registers[_FIFO_CTRL] >> 6 if self._registers[_CTRL_REG5] & 0x40 else 0
-        self._converter.catch_up(self._timeline.now, mode != 1)
+        self.converter.catch_up(self._timeline.now, mode != 1)
         if not mode:  # bypassed
-            self._converter.take(self._converter.waiting)
+            self.converter.take(self.converter.waiting)
 
 
 @micropython.viper

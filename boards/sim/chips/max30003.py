@@ -34,7 +34,7 @@ class MAX30003:
         self.longest_wait_us = 0  # between reads of a running FIFO
         self.connected_us = 0  # the last time that the electrodes were connected inside the chip
         self._timeline = timeline
-        self._converter = Converter(trace, error_ppm, _ZERO, 2 * _ZERO - 1)
+        self.converter = Converter(trace, error_ppm, _ZERO, 2 * _ZERO - 1)
         self._leads_off_at = NEVER
         self._high_pass = array("i", [0, 0])  # its weight in Q16, and the baseline in Q8
         self._command = self._at = self._word = 0
@@ -47,7 +47,7 @@ class MAX30003:
         self._latched = 0
         self._locked_at = 0
         self._read_at = NEVER
-        self._converter.take(self._converter.waiting)
+        self.converter.take(self.converter.waiting)
         self._configure()
 
     def attach_leads(self, on: bool) -> None:
@@ -101,7 +101,7 @@ class MAX30003:
         if register in (_SW_RST, _SYNCH, _FIFO_RST):
             if value:
                 return
-            self._converter.take(self._converter.waiting)
+            self.converter.take(self.converter.waiting)
             self._overflowed = False
             self._read_at = self._timeline.now
             if register == _SW_RST:
@@ -109,7 +109,7 @@ class MAX30003:
             elif register == _SYNCH:
                 self._configure()
             return
-        if register == _CNFG_GEN and (value >> 19) & 1 and not self._converter.period_ns:
+        if register == _CNFG_GEN and (value >> 19) & 1 and not self.converter.period_ns:
             self._locked_at = self._timeline.now + _PLL_LOCK_US
             self._latched |= 1 << 8
         self._registers[register] = value
@@ -124,7 +124,7 @@ class MAX30003:
 
     def _configure(self) -> None:
         general, channel = self._registers[_CNFG_GEN], self._registers[_CNFG_ECG]
-        converter = self._converter
+        converter = self.converter
         rate_hz = _RATES_HZ[(general >> 20) & 1][channel >> 22] if (general >> 19) & 1 else 0
         converter.run(rate_hz, self._timeline.now)
         low_pass = (channel >> 12) & 3
@@ -135,7 +135,7 @@ class MAX30003:
         self._set_input()
 
     def _set_input(self) -> None:
-        scale = self._converter.scale
+        scale = self.converter.scale
         connected = not self._registers[_CNFG_EMUX] & 0x300000
         adrift = connected and self._leads_off_at != NEVER  # the lead-off current rails the input
         gain = 20 << ((self._registers[_CNFG_ECG] >> 16) & 3)
@@ -143,13 +143,13 @@ class MAX30003:
         scale[2] = (gain << 33) // 10_000_000 if connected and not adrift else 0
 
     def _catch_up(self) -> None:
-        if self._converter.catch_up(self._timeline.now, False):
+        if self.converter.catch_up(self._timeline.now, False):
             self._overflowed = True
-        if self._converter.period_ns and not self._registers[_CNFG_EMUX] & 0x300000:
+        if self.converter.period_ns and not self._registers[_CNFG_EMUX] & 0x300000:
             self.connected_us = self._timeline.now
 
     def _pop(self, out: bytearray, at: int, words: int) -> None:
-        converter = self._converter
+        converter = self.converter
         now = self._timeline.now
         self.longest_wait_us = max(self.longest_wait_us, now - self._read_at)
         self._read_at = now

@@ -7,6 +7,7 @@ from sim.body import DEPTH, Converter, Trace
 from sim.timeline import Timeline
 
 _STATUS = const(0x00)
+_INTERRUPT_ENABLE = const(0x02)
 _WRITE_POINTER = const(0x04)
 _LOST = const(0x05)
 _READ_POINTER = const(0x06)
@@ -19,6 +20,7 @@ _FIRST_LED = const(0x0C)
 _RATES_HZ = (50, 100, 200, 400, 800, 1000, 1600, 3200)
 _FASTEST_HZ = (1600, 1000, 800, 400)  # with two LEDs, by pulse width
 _NO_FINGER_COUNTS = const(300)
+_NEARLY_FULL = const(0x80)
 _RING = const(31)
 
 
@@ -29,7 +31,7 @@ class MAX30102:
         """`exchanged` makes it a clone whose red and infrared LEDs have changed places."""
         self.present = True
         self._timeline = timeline
-        self._converter = Converter(trace, error_ppm, 0, (1 << 18) - 1)
+        self.converter = Converter(trace, error_ppm, 0, (1 << 18) - 1)
         self._swap = 1 if exchanged else 0
         self._finger = True
         self.power_up()
@@ -45,7 +47,7 @@ class MAX30102:
 
     def read(self, register: int, out: "bytearray | memoryview") -> None:
         self._catch_up()
-        converter = self._converter
+        converter = self.converter
         registers = self._registers
         registers[_READ_POINTER] = converter.oldest
         registers[_WRITE_POINTER] = (converter.oldest + converter.waiting) % DEPTH
@@ -64,7 +66,7 @@ class MAX30102:
 
     def write(self, register: int, value: int) -> None:
         self._catch_up()
-        converter = self._converter
+        converter = self.converter
         self._registers[register] = value
         if register == _MODE and value & 0x40:
             self._reset()
@@ -80,7 +82,7 @@ class MAX30102:
     def _reset(self) -> None:
         self._registers = bytearray(256)
         self._registers[0xFF] = 0x15
-        self._converter.oldest = self._converter.waiting = 0
+        self.converter.oldest = self.converter.waiting = 0
         self._set_rate()
 
     def _set_rate(self) -> None:
@@ -88,20 +90,24 @@ class MAX30102:
         setting = registers[_CONVERTER]
         rate_hz = min(_RATES_HZ[(setting >> 2) & 7], _FASTEST_HZ[setting & 3])
         rate_hz >>= min(5, registers[_FIFO_SETUP] >> 5)
-        self._converter.run(rate_hz if registers[_MODE] == 3 else 0, self._timeline.now)
+        self.converter.run(rate_hz if registers[_MODE] == 3 else 0, self._timeline.now)
 
     def _set_gains(self) -> None:
-        scale = self._converter.scale
+        scale = self.converter.scale
         scale[0] = 0 if self._finger else _NO_FINGER_COUNTS
         for led in range(2):
             drive = self._registers[_FIRST_LED + (led ^ self._swap)] if self._finger else 0
             scale[2 + led] = (8192 * drive // 35) >> ((self._registers[_CONVERTER] >> 5) & 3)
 
     def _catch_up(self) -> None:
-        overwrite = self._registers[_FIFO_SETUP] & 0x10 != 0
-        lost = self._converter.catch_up(self._timeline.now, overwrite)
+        registers = self._registers
+        converter = self.converter
+        before = converter.waiting
+        lost = converter.catch_up(self._timeline.now, registers[_FIFO_SETUP] & 0x10 != 0)
         if lost:
-            self._registers[_LOST] = min(31, self._registers[_LOST] + lost)
+            registers[_LOST] = min(31, registers[_LOST] + lost)
+        if before < DEPTH - (registers[_FIFO_SETUP] & 15) <= converter.waiting:
+            registers[_STATUS] |= registers[_INTERRUPT_ENABLE] & _NEARLY_FULL
 
 
 @micropython.viper

@@ -6,11 +6,13 @@ from micropython import const
 from sim.timeline import Reset, Timeline
 
 _PAGE = const(256)
+_WRITE_STATUS = const(0x01)
 _PROGRAM = const(0x02)
 _READ = const(0x03)
 _READ_STATUS = const(0x05)
 _WRITE_ENABLE = const(0x06)
 _ERASE_4K = const(0x20)
+_READ_STATUS_2 = const(0x35)
 _JEDEC_ID = const(0x9F)
 _WAKE = const(0xAB)
 _POWER_DOWN = const(0xB9)
@@ -23,6 +25,12 @@ _OPERATIONS = {
     _ERASE_64K: (65536, 150_000, 2_000_000),
 }
 _POWER_UP_US = const(5000)
+_WRITE_STATUS_US = const(10_000)
+
+# Of the two status registers, the first in the low byte
+_BLOCK_PROTECT = const(0x1C)
+_STATUS_PROTECT = const(0x80)  # locks them while the WP pin is low
+_COMPLEMENT = const(0x4000)
 
 
 class W25Q128:
@@ -32,6 +40,8 @@ class W25Q128:
         self.cut_at = 0  # the operation that the power does not outlast
         self.seed = 0  # of what a cut leaves behind
         self.worn_pages = []  # whose cells no longer all take a charge
+        self.protection = 0  # the status registers' lasting bits
+        self.wp_low = False
         self._timeline = timeline
         self._speed = 2 if slowest else 1
         self._file = open(path, "r+b", 0)  # noqa: SIM115
@@ -51,7 +61,7 @@ class W25Q128:
 
     def lose_power(self) -> None:
         """An operation under way is left undone, done, partly done, or as noise."""
-        if self._timeline.now >= self._busy_until:
+        if self._timeline.now >= self._busy_until or not self._last_size:
             return
         before = self._before[self._last_size]
         after = self._after[self._last_size]
@@ -91,13 +101,28 @@ class W25Q128:
             self._enabled = self._timeline.now >= self._ready_at
         elif command in (_POWER_DOWN, _WAKE):
             self._asleep = command == _POWER_DOWN
-        elif command in _OPERATIONS and self._enabled and self._at >= 4:
+        elif command == _WRITE_STATUS and self._enabled and self._at == 3:
+            self._write_status((self._address >> 8) | ((self._address & 0xFF) << 8))
+        elif command in _OPERATIONS and self._enabled and self._at >= 4 and not self._protected():
             self._operate(command)
         self._command = 0
 
+    def _protected(self) -> bool:
+        """Protection of a part is modelled as protection of the whole."""
+        blocks = self.protection & _BLOCK_PROTECT
+        return blocks != (_BLOCK_PROTECT if self.protection & _COMPLEMENT else 0)
+
+    def _write_status(self, value: int) -> None:
+        if not (self.wp_low and self.protection & _STATUS_PROTECT):
+            self.protection = value & 0x43FC
+            self._busy_until = self._timeline.now + _WRITE_STATUS_US
+            self._last_size = 0
+        self._enabled = False
+
     def _begin(self, command: int) -> None:
         busy = self._timeline.now < self._busy_until
-        deaf = command != _WAKE if self._asleep else busy and command != _READ_STATUS
+        asks_status = command in (_READ_STATUS, _READ_STATUS_2)
+        deaf = command != _WAKE if self._asleep else busy and not asks_status
         self._command = 0 if deaf else command
         if command == _PROGRAM:
             _fill(self._page, _PAGE, 0xFF)
@@ -109,7 +134,9 @@ class W25Q128:
             self._address = (self._address + len(received)) % self._size
         elif self._command == _READ_STATUS:
             status = 3 if self._timeline.now < self._busy_until else self._enabled << 1
-            _fill(received, len(received), status)
+            _fill(received, len(received), status | (self.protection & 0xFF))
+        elif self._command == _READ_STATUS_2:
+            _fill(received, len(received), self.protection >> 8)
         elif self._command == _JEDEC_ID:
             received[:3] = self._identity
         else:

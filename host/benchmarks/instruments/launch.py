@@ -128,9 +128,9 @@ def main(name: str, readings: str, entry: str, setup: str) -> None:
 
 def _running_stretch() -> Any:
     frame: Any = sys._getframe()
-    while "recorder" not in frame.f_locals:
+    while "stretch" not in frame.f_locals:
         frame = frame.f_back
-    return frame.f_locals["recorder"].stretch
+    return frame.f_locals["stretch"]
 
 
 if __name__ == "__main__":

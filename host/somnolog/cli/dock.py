@@ -11,7 +11,7 @@ from somnolog.cli.console import say, warn
 from somnolog.errors import DeviceError, UsageError
 
 if TYPE_CHECKING:
-    from somnolog.dock import Dock, StoredRecording
+    from somnolog.dock import Dock, Health, StoredRecording
 
 Numbers = Annotated[
     list[int] | None, Option("--recording", metavar="N", help="Only this recording.")
@@ -19,15 +19,18 @@ Numbers = Annotated[
 
 
 def status(port: o.Port = None) -> None:
-    """Show the recorder's battery, clock, room and recordings."""
+    """Show the recorder's battery, clock, room, crashes and nights."""
     from somnolog.dock import Dock
     from somnolog_protocol.dock import NIGHT_EXTENTS
 
     with Dock(port) as dock:
         told = dock.status()
         stored = [] if told.recording else dock.recordings()
+        health = dock.health()
     nights = told.free_extents // NIGHT_EXTENTS
     room = f"{told.free_extents / 16:.1f} MiB, for {nights} nights without waveforms"
+    if health and health.flash_protected:
+        room = "none: the flash chip is write-protected; tie its WP pin to 3V3"
     lines = {
         "State": f"recording {told.recording}, for {told.recorded_s} s"
         if told.recording
@@ -38,6 +41,7 @@ def status(port: o.Port = None) -> None:
         "Armed": f"{told.nights_left} night(s) left"
         + (f", timed from {told.timed_start:%Y-%m-%d %H:%M}" if told.timed_start else ""),
         "Free": room if told.extents else "none: the flash chip does not answer",
+        "Crashes": _crashes(health),
     } | {
         f"Recording {each.number}": f"{len(each.extents) / 16:.1f} MiB, "
         + ("pulled" if each.pulled else "not pulled")
@@ -96,6 +100,8 @@ def pull(
             pulled = pull(dock, stored, output)
             if pulled.damaged_blocks:
                 warn(f"{pulled.path}: {pulled.damaged_blocks} block(s) are damaged on the flash")
+            if not pulled.confirmed:
+                warn(f"{pulled.path} is whole, but the write-protected flash cannot note the pull")
             say(pulled.path)
     if not wanted:
         say("There is nothing new to pull. --all pulls again what was pulled before.")
@@ -120,6 +126,14 @@ def erase(
         for stored in progress.track(wanted, "Erasing"):
             dock.erase(stored.number, force)
     say(f"Erased {len(wanted)} recording(s).")
+
+
+def _crashes(health: "Health | None") -> str:
+    if health is None:
+        return "unknown: this firmware is old; run `somnolog install`"
+    if not health.last_crash:
+        return "none"
+    return f"{health.crashes or 'none'} since it was armed. The last: {health.last_crash}"
 
 
 def _chosen(dock: "Dock", numbers: list[int] | None) -> "list[StoredRecording]":

@@ -1,7 +1,17 @@
 """The host side of the USB dock."""
 
 from somnolog.dock.arming import ArmingPlan, arm
-from somnolog.dock.device import Detection, Dock, Status, StoredRecording
+from somnolog.dock.device import Detection, Dock, Health, Status, StoredRecording
 from somnolog.dock.transfer import Pulled, pull
 
-__all__ = ["ArmingPlan", "Detection", "Dock", "Pulled", "Status", "StoredRecording", "arm", "pull"]
+__all__ = [
+    "ArmingPlan",
+    "Detection",
+    "Dock",
+    "Health",
+    "Pulled",
+    "Status",
+    "StoredRecording",
+    "arm",
+    "pull",
+]

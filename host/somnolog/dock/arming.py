@@ -18,6 +18,7 @@ CELL_MAH = 500
 RECORDING_MA = 8.0
 IDLE_MA = 2.0
 NIGHT_H = 10
+USB_MA = 2.1  # throughout, with firmware so old that it leaves USB's clocks running
 
 _CHARGE_CURVE = ((3.4, 3.7, 3.8, 3.9, 4.0, 4.15), (0.0, 0.15, 0.4, 0.6, 0.8, 1.0))  # volts, share
 _LONGEST_WAIT_S = 14 * 24 * 3600
@@ -55,7 +56,7 @@ def arm(dock: Dock, plan: ArmingPlan, force: bool = False) -> list[str]:
     status = dock.status()
     faults = dock.self_test().items()
     problems = [f"the {_SENSORS[sensor]} {_FAULTS[fault]}" for sensor, fault in faults]
-    problems += _shortages(status, plan, _wait_s(plan, dock.now()))
+    problems += _shortages(status, plan, _wait_s(plan, dock.now()), dock.health() is None)
     if problems and not force:
         raise DeviceError(f"not armed: {'; '.join(problems)}. --force arms it all the same")
     options = (
@@ -85,7 +86,7 @@ def _wait_s(plan: ArmingPlan, now: datetime | None) -> int:
     return wait_s
 
 
-def _shortages(status: Status, plan: ArmingPlan, wait_s: int) -> list[str]:
+def _shortages(status: Status, plan: ArmingPlan, wait_s: int, old_firmware: bool) -> list[str]:
     if not status.extents:
         return ["the log's flash chip does not answer"]
     shortages = []
@@ -94,9 +95,11 @@ def _shortages(status: Status, plan: ArmingPlan, wait_s: int) -> list[str]:
         shortages.append(f"there is room for {room} of {plan.nights} nights, so pull and erase")
     idle_h = (wait_s / 3600 or 12) + (24 - NIGHT_H) * (plan.nights - 1)
     needed_mah = plan.nights * NIGHT_H * RECORDING_MA + idle_h * IDLE_MA
+    needed_mah += old_firmware * USB_MA * (plan.nights * NIGHT_H + idle_h)
     left_mah = plan.cell_mah * float(np.interp(status.battery_v, *_CHARGE_CURVE))
     if left_mah < needed_mah:
         remedy = "charge it" if needed_mah < plan.cell_mah else "it must be charged between nights"
+        remedy += ", or needs `somnolog install`, which saves power" * old_firmware
         shortages.append(
             f"the battery at {status.battery_v:.2f} V holds about {left_mah:.0f} of the "
             f"{needed_mah:.0f} mAh needed, so {remedy}"

@@ -10,10 +10,10 @@ import numpy as np
 from somnolog.basics import wall_clock
 from somnolog.basics.arrays import Ints
 from somnolog.basics.wall_clock import uptime_s
-from somnolog.dock.link import Line, Link
+from somnolog.dock.link import Line, Link, RefusalError
 from somnolog.dock.port import find_port, open_port
 from somnolog_protocol import log
-from somnolog_protocol.dock import MAX_FEED_SAMPLES, Command
+from somnolog_protocol.dock import MAX_FEED_SAMPLES, Command, Result
 from somnolog_protocol.log import Loss, Option, Sensor
 
 
@@ -30,6 +30,15 @@ class Status:
     clock: datetime | None  # None if it was never set, or the power has gone since
     timed_start: datetime | None
     uptime: Any  # a `log.Uptime`
+
+
+@dataclass(frozen=True)
+class Health:
+    flash_protected: bool
+    crashes: int  # since the arming, up to 255
+    last_crash: str  # its reason, however long ago; empty if there was none
+    heap_used_bytes: int
+    heap_free_bytes: int
 
 
 @dataclass(frozen=True)
@@ -85,6 +94,19 @@ class Dock:
             uptime=told.now,
         )
 
+    def health(self) -> Health | None:
+        """None from firmware that is too old to tell."""
+        if not (told := self._ask_if_known(Command.HEALTH)):
+            return None
+        reason = told.crashes.last.rstrip(b"\0").decode(errors="replace")
+        return Health(
+            flash_protected=bool(told.flash_protected),
+            crashes=told.crashes["count"],
+            last_crash="".join(each if each.isprintable() else " " for each in reason),
+            heap_used_bytes=told.heap_used,
+            heap_free_bytes=told.heap_free,
+        )
+
     def self_test(self) -> dict[Sensor, Loss]:
         """What is wrong with each sensor that fails."""
         told = self.link.ask(Command.SELF_TEST)
@@ -132,3 +154,11 @@ class Dock:
 
     def enter_repl(self) -> None:
         self.link.ask(Command.REPL)
+
+    def _ask_if_known(self, command: Command, **fields: Any) -> Any:
+        try:
+            return self.link.ask(command, **fields)
+        except RefusalError as refusal:
+            if refusal.result != Result.BAD_REQUEST:
+                raise
+            return None

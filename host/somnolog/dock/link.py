@@ -17,7 +17,9 @@ _REFUSALS = {
     Result.NOT_PULLED: "that recording has no verified pull; pull it first, or give --force",
     Result.NO_SUCH_RECORDING: "the recorder holds no recording of that number",
     Result.NO_ROOM: "the recorder is full; pull its nights, then erase them",
-    Result.FLASH_FAILED: "the log's flash chip does not answer; check its wiring",
+    Result.FLASH_FAILED: "the log's flash chip does not answer, or does not keep what is written; "
+    "check its wiring",
+    Result.FLASH_PROTECTED: "the log's flash chip is write-protected; tie its WP pin to 3V3",
 }
 
 
@@ -33,6 +35,14 @@ class Line(Protocol):
 
 class NoAnswerError(DeviceError):
     """Nothing on the port speaks the dock's protocol."""
+
+
+class RefusalError(DeviceError):
+    """The recorder heard the request, and did not carry it out."""
+
+    def __init__(self, result: int) -> None:
+        super().__init__(_REFUSALS.get(result, f"the recorder refused with code {result}"))
+        self.result = result
 
 
 class VersionError(DeviceError):
@@ -66,7 +76,7 @@ class Link:
         if version != self.version:
             raise VersionError(version)
         if result != Result.OK:
-            raise DeviceError(_REFUSALS.get(result, f"the recorder refused with code {result}"))
+            raise RefusalError(result)
         try:
             return reply.parse(answer[dock.Head.sizeof() :])
         except (construct.ConstructError, UnicodeError) as error:

@@ -12,9 +12,10 @@ from somnolog import progress
 from somnolog.basics import wall_clock
 from somnolog.basics.paths import atomic_write
 from somnolog.dock.device import Dock, StoredRecording
+from somnolog.dock.link import RefusalError
 from somnolog.errors import DeviceError, OutputError
 from somnolog_protocol import decode, log
-from somnolog_protocol.dock import EXTENT_PAGES, MAX_READ_PAGES
+from somnolog_protocol.dock import EXTENT_PAGES, MAX_READ_PAGES, Result
 
 _BLANK = b"\xff" * log.BLOCK_BYTES
 _BATCH_BYTES = MAX_READ_PAGES * log.BLOCK_BYTES
@@ -25,6 +26,7 @@ class Pulled:
     path: Path
     blocks: int
     damaged_blocks: int  # on the flash itself; they are kept in the file
+    confirmed: bool = True  # False if a write-protected flash could not note the pull
 
 
 def pull(dock: Dock, stored: StoredRecording, target: Path) -> Pulled:
@@ -57,8 +59,14 @@ def pull(dock: Dock, stored: StoredRecording, target: Path) -> Pulled:
         raise OutputError(f"cannot write to {folder}: {error.strerror}") from error
     except DeviceError as error:
         raise DeviceError(f"{error}. Pull again, and it goes on where it stopped") from error
-    dock.confirm(stored.number)
-    return Pulled(path, len(pages), sum(not log.is_intact(page) for page in pages))
+    damaged = sum(not log.is_intact(page) for page in pages)
+    try:
+        dock.confirm(stored.number)
+    except RefusalError as refusal:
+        if refusal.result != Result.FLASH_PROTECTED:
+            raise
+        return Pulled(path, len(pages), damaged, confirmed=False)
+    return Pulled(path, len(pages), damaged)
 
 
 def _pages(dock: Dock, stored: StoredRecording, arrived: BinaryIO) -> Iterator[bytes]:

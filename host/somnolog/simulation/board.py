@@ -23,6 +23,8 @@ from somnolog.simulation.body import Body, Script
 INTERPRETER_VARIABLE = "SOMNOLOG_MICROPYTHON"  # another interpreter's path, or "cpython"
 HOLD_S = 2.0
 
+_PRESS_S = HOLD_S + 0.3
+
 
 @dataclass(frozen=True)
 class Hardware:
@@ -36,6 +38,7 @@ class Hardware:
     slowest_flash: bool = False
     flash_bytes: int = 16 << 20
     ticks_head_start_s: int = 0
+    wake_loss_us: int = 0  # that the ticks lose at each wake; 30 or more on a real chip
 
 
 @dataclass(frozen=True)
@@ -49,9 +52,12 @@ class BoardReport:
     longest_ecg_wait_s: float
     electrodes_connected_s: float  # when they last were, inside the ECG chip
     flash_operations: int
-    boots: int
+    boots: int  # without the restart by which the firmware lets go of USB
     heap_bytes: int
     lights: list[list[float]]  # each change of the LED: its time and level
+    state: str = "running"  # or "REPL", "boot loader" or "locked up"
+    usb_asleep_s: float = 0.0  # asleep, but with USB's clocks running
+    fastest_spi_hz: Sequence[int] = (0, 0)  # on the ECG chip's bus, and on the flash's
 
 
 def micropython() -> str | None:
@@ -139,7 +145,7 @@ class SimulatedBoard:
         """
         stop_s = duration_s + 0.6  # by then the ECG chip has handed over the last second
         night = [step for step in self._body.script if step[0] < duration_s - 1] + list(script)
-        night += [*hold(stop_s - HOLD_S), [stop_s + 9, "usb", True], [stop_s + 10, "wait"]]
+        night += [*hold(stop_s - _PRESS_S), [stop_s + 9, "usb", True], [stop_s + 10, "wait"]]
         start = [[0, "usb", False], [0, "play_when_lit", night]]
         return self.run(start + hold(1), on_progress)
 
@@ -173,8 +179,8 @@ class SimulatedBoard:
 
 
 def hold(at_s: float) -> Script:
-    """A press long enough to start or stop a recording."""
-    return [[at_s, "press"], [at_s + HOLD_S + 0.3, "release"]]
+    """A press long enough to start or stop a recording, which it does as it ends."""
+    return [[at_s, "press"], [at_s + _PRESS_S, "release"]]
 
 
 def _interpreter() -> list[str]:

@@ -45,6 +45,17 @@ class Stretch:
         return parse_payload(self.blocks, BlockKind.START)
 
     @cached_property
+    def ticks_rate(self) -> float | None:
+        """If the ECG chip's crystal kept its time: its seconds in one of the device's uptime."""
+        summaries = decode.of_kind(self.blocks, BlockKind.SUMMARY)
+        last = parse_payload(summaries, BlockKind.SUMMARY)
+        if not (last and last.on_crystal):
+            return None
+        own_s = float(summaries["header"]["time"][-1]) / log.TICKS_PER_S
+        plain_s = own_s - last.gained_ms / 1000
+        return own_s / plain_s if min(own_s, plain_s) > 0 else None
+
+    @cached_property
     def ending(self) -> int | None:
         end = parse_payload(self.blocks, BlockKind.END)
         return end and end.ending
