@@ -1,6 +1,7 @@
 """EDF+, with the stages and events as annotations."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import edfio
@@ -19,6 +20,15 @@ from somnolog.study.analysis import Analysis
 _EQUIPMENT = "Somnolog"
 _YEARS = range(1985, 2085)  # that the header can hold
 _LONGEST_TEXT = 120
+# EDF+'s standard texts. They have none for light sleep, most of which is N2
+_STAGES = {
+    Stage.WAKE: "W",
+    Stage.LIGHT: "N2",
+    Stage.DEEP: "N3",
+    Stage.REM: "R",
+    Stage.NREM: "N",
+    Stage.UNSCORED: "?",
+}
 
 
 def write_edf(path: Path, analysis: Analysis) -> None:
@@ -47,7 +57,7 @@ def _edf_signal(signal: Signal) -> edfio.EdfSignal:
     values = bridged(signal.values).astype(np.float64)
     low, high = float(values.min()), float(values.max())
     shift = 0
-    if max(-low, high) >= 1e7 or 0 < high - low < 1e-3:  # past what eight characters can hold
+    if max(-low, high) >= 1e7 - 2 or 0 < high - low < 1e-3:  # past what eight characters can hold
         shift = -3 * round(np.log10(max(-low, high)) / 3)
     values, low, high = values * 10.0**shift, low * 10.0**shift, high * 10.0**shift
     margin = 1.0 if high - low < 1e-3 else 0.0
@@ -56,15 +66,20 @@ def _edf_signal(signal: Signal) -> edfio.EdfSignal:
         signal.rate_hz,
         label=signal.label,
         physical_dimension=f"1e{-shift}" if shift else signal.unit,
-        physical_range=(low - margin, high + margin),
+        physical_range=(_spellable(low - margin, math.floor), _spellable(high + margin, math.ceil)),
     )
+
+
+def _spellable(limit: float, outwards: Callable[[float], int]) -> float:
+    """Near 0 a number is spelt with an exponent, for which the header has no room."""
+    return outwards(limit * 1e3) / 1e3 if abs(limit) < 1e-3 else limit
 
 
 def _annotations(analysis: Analysis, signals: list[Signal]) -> Iterator[tuple[float, float, str]]:
     end_s = signals[0].end_s
     for stage, first, stop in analysis.hypnogram.runs():
-        label = "R" if stage == Stage.REM else stage.label
-        yield EPOCH_S * first, min(EPOCH_S * stop, end_s) - EPOCH_S * first, f"Sleep stage {label}"
+        duration_s = min(EPOCH_S * stop, end_s) - EPOCH_S * first
+        yield EPOCH_S * first, duration_s, f"Sleep stage {_STAGES[stage]}"
     for event in analysis.events:
         detail = "".join(c if c.isprintable() else " " for c in event.detail)[:_LONGEST_TEXT]
         start_s = round(float(event.start_s), 3)

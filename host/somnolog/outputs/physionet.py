@@ -22,6 +22,15 @@ _SIGNATURE = "Written by Somnolog"
 _SUFFIXES = (".dat", ".qrs", ".st", ".hea")
 _ANNOTATION_RATE_HZ = 1000
 _MISSING, _LARGEST = -32768, 32000
+# As in the MIT-BIH Polysomnographic Database, which has no code for the last two
+_STAGES = {
+    Stage.WAKE: "W",
+    Stage.LIGHT: "2",
+    Stage.DEEP: "3",
+    Stage.REM: "R",
+    Stage.NREM: "N",
+    Stage.UNSCORED: "?",
+}
 
 
 def write_wfdb(path: Path, analysis: Analysis) -> None:
@@ -69,7 +78,7 @@ def _write_signals(name: str, folder: str, analysis: Analysis) -> None:
         adc_res=[16] * len(signals),
         adc_zero=[0] * len(signals),
         init_value=[int(each[0]) for each in digital],
-        checksum=[int(each.sum() % 65536) for each in digital],
+        checksum=[(int(each.sum()) + 32768) % 65536 - 32768 for each in digital],
         block_size=[0] * len(signals),
         sig_name=[signal.label for signal in signals],
         comments=[_SIGNATURE, *["synthetic"] * analysis.recording.synthetic],
@@ -96,8 +105,6 @@ def _write_annotations(name: str, folder: str, analysis: Analysis) -> None:
         )
 
     stages, beats = analysis.hypnogram.stages, analysis.night.beats
-    write(
-        "st", EPOCH_S * np.arange(len(stages), dtype=float), '"', [Stage(s).label for s in stages]
-    )
+    write("st", EPOCH_S * np.arange(len(stages), dtype=float), '"', [_STAGES[s] for s in stages])
     if beats and len(beats.time_s):
         write("qrs", beats.time_s, "N")

@@ -2,24 +2,32 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from somnolog.errors import InputError
 from somnolog.readers.options import ReadOptions
-from somnolog.recording import Channel
+from somnolog.recording import Channel, Origin
 
-_AXIS = r"((acc\w*|a|motion) ?{0}|{0}( axis| acc\w*)?)"
-_DERIVED = re.compile(r"\b(rate|quality|status|stat|event|marker|peaks?|phase|imp\w*|bpm|hr)\b")
+_AXIS = r"((acc\w*|a|motion) ?{0}|{0}( axis| acc\w*)?)( axis)?"
+_PERIOD = r"( \d+m?s)?"  # as in Pulse.1s
+_DERIVED = re.compile(
+    r"rate\b|\b(quality|status|stat|event|marker|peaks?|phase|imp\w*|bpm|hr|reminder|alarm|flag"
+    r"|confidence|valid|index|flowlim|limitation)\b"
+)
 # For each role, the patterns that a whole name may match, the best first
 _PATTERNS = {
     "time": (
-        r"time|t|seconds?|secs?|elapsed( time)?|time ?stamp|date ?time|timer|beat times?",
-        r"(\w+ )?(time|timestamp)( \w+)?|r peaks?|beats?",
+        r"time|t|seconds?|secs?|elapsed( time)?|time ?stamp|date ?time|timer|beat times?"
+        r"|heure|(uhr)?zeit|tijd|hora|ora",
+        r"(\w+ ){0,3}(time|timestamp)( \w+)?|linetime|r peaks?|beats?",
     ),
-    "rr": (r"(rr|r r|rri|nn|ibi)( intervals?)?|intervals?",),
-    "hr": (r"(ecg )?(hr|heart ?rate)|bpm", r"pulse( ?rate)?|pr"),
-    "activity": (r"activity( counts?)?|counts?",),
+    "rr": (r"(rr|r r|rri|nn|ibi|pp|ppi|inter ?beat)( ?intervals?)?", r"intervals?"),
+    "hr": (
+        r"(ecg )?(hr|heart ?rate)|bpm|beats per minute",
+        rf"(pulse?( ?rate)?|pr|herzfrequenz|frequence cardiaque){_PERIOD}",
+    ),
+    "activity": (r"activity( counts?)?|activite|aktivitat|actividad|attivita", r"counts?"),
     Channel.ECG: (
         r"((ecg|ekg|lead) )*(ml ?)?ii|ecg|ekg",
         r".*\b(ecg|ekg).*",
@@ -30,13 +38,23 @@ _PATTERNS = {
     Channel.PPG: (r".*\b(ppg|pleth|bvp|pulse ?wave).*",),
     Channel.FLOW: (r".*(flow|nasal|cannula|thermist|new air).*",),
     Channel.EFFORT: (r".*\b(thor|chest|rib).*", r".*\b(resp|rsp|abd|effort|belt|breath).*"),
-    Channel.SPO2: (r".*\b(sp ?o2|sa ?o2|sp02|osat|saturation)\b.*",),
+    Channel.SPO2: (r".*\b(sp ?o2|sa ?o2|sp02|osat|saturation)\b.*|(blood )?oxygen( level)?",),
     Channel.EEG: (r".*\bc[34]\b.*", r".*\beeg.*", r"(fp|f|c|p|o|t)[z\d]\b.*"),
     Channel.X: (_AXIS.format("x"),),
     Channel.Y: (_AXIS.format("y"),),
     Channel.Z: (_AXIS.format("z"),),
 }
-_UNIT = re.compile(r"(?<= )(s|sec|secs|seconds|ms|msec|us|min|v|mv|uv|nv|g|mg|m s2|bpm|percent)$")
+_UNIT = re.compile(
+    r"(?<= )(s|sec|secs|seconds|ms|msec|millis|milliseconds|us|ns|min|minutes"
+    r"|v|mv|uv|nv|g|mg|m s ?2|g 64|bpm|1 min|percent)$"
+)
+_SHORT_UNITS = (
+    dict.fromkeys(("sec", "secs", "seconds"), "s")
+    | dict.fromkeys(("msec", "millis", "milliseconds"), "ms")
+    | {"minutes": "min"}
+)
+_MANY_ALIKE = (Channel.EEG, Channel.EFFORT, Channel.FLOW)  # a lab records several of each
+_MOST_LISTED = 30
 
 
 class NoSuchChannelError(InputError):
@@ -56,8 +74,7 @@ def split_unit(label: str) -> tuple[str, str]:
     name = plain(label)
     if not (found := _UNIT.search(name)):
         return name, ""
-    unit = {"sec": "s", "secs": "s", "seconds": "s", "msec": "ms"}.get(found[0], found[0])
-    return name[: found.start()].strip(), unit
+    return name[: found.start()].strip(), _SHORT_UNITS.get(found[0], found[0])
 
 
 def role_of(label: str) -> tuple[str, int] | None:
@@ -93,5 +110,30 @@ def place_of(wanted: str, labels: Sequence[str], path: Path) -> int:
 
 
 def listed(labels: Sequence[str]) -> str:
-    shown = ", ".join(repr(label[:40]) for label in labels[:30])
-    return shown + (" and more" if len(labels) > 30 else "") if labels else "none"
+    shown = ", ".join(repr(label[:40]) for label in labels[:_MOST_LISTED])
+    return shown + (" and more" if len(labels) > _MOST_LISTED else "") if labels else "none"
+
+
+def origin(path: Path, kind: str, labels: Sequence[str], used: Mapping[str, int]) -> Origin:
+    ignored = [label[:60] for place, label in enumerate(labels) if place not in used.values()]
+    if (more := len(ignored) - _MOST_LISTED) > 1:
+        ignored[_MOST_LISTED:] = [f"{more} more"]
+    return Origin(path.name, kind, {role: labels[at] for role, at in used.items()}, tuple(ignored))
+
+
+def rivals(
+    labels: Sequence[str], roles: Mapping[str, list[int]], used: Mapping[str, int]
+) -> list[str]:
+    """A notice for each role that another label would have filled as well as the one in use."""
+    notices = []
+    for role, place in used.items():
+        if role not in (*_MANY_ALIKE, "time"):
+            others = (at for at in roles.get(role, ()) if at != place)
+            if alike := [
+                labels[at] for at in others if role_of(labels[at]) == role_of(labels[place])
+            ]:
+                notices.append(
+                    f"{labels[place]!r} is taken as {role}, and not {listed(alike)}; "
+                    f"--channel {role}=LABEL chooses"
+                )
+    return notices

@@ -33,6 +33,8 @@ def test_pyedflib_and_mne_read_back_the_signals_stages_and_events(night, tmp_pat
     assert sorted(raw.annotations.description) == sorted(texts)
     assert np.sort(raw.annotations.onset) == pytest.approx(np.sort(onsets), abs=1e-3)
     assert durations[np.char.startswith(texts, "Sleep stage")].sum() == 7200
+    stages = {text.split()[-1] for text in texts if text.startswith("Sleep stage")}
+    assert "N2" in stages and stages <= {"W", "N2", "N3", "R", "?"}
     assert onsets[texts == "marker"] == pytest.approx(
         [night.events_of(EventKind.MARKER)[0].start_s], abs=1e-3
     )
@@ -49,8 +51,10 @@ def test_pyedflib_and_mne_read_back_the_signals_stages_and_events(night, tmp_pat
         Signal(np.zeros(1234), 116.99),
         Signal(np.full(1234, np.nan), 100),
         Signal(1e-9 * np.arange(1234), 100),
+        Signal(np.linspace(-1.234e-5, 1, 1234), 100),
+        Signal(np.linspace(-9_999_999.5, 0, 1234), 100),
     ],
-    ids=["constant", "odd rate", "all missing", "tiny"],
+    ids=["constant", "odd rate", "all missing", "tiny", "barely negative", "very negative"],
 )
 def test_an_awkward_channel_of_no_whole_length_makes_an_edf_that_others_open(tmp_path, signal):
     start = datetime(2026, 3, 1, 23, 59, 59, 250_000)
@@ -78,6 +82,9 @@ def test_wfdb_reads_back_equal(night, tmp_path):
             values, signal.values, atol=1e-4 * np.nanmax(np.abs(signal.values))
         )
     assert record.base_datetime == night.start
+    digital = wfdb.rdrecord(str(tmp_path / "a"), smooth_frames=False, physical=False).e_d_signal
+    assert record.checksum == [each.sum().astype(np.int16) for each in digital]
+    assert set(wfdb.rdann(str(tmp_path / "a"), "st").aux_note) <= set("W23R?")
     assert read_recording(tmp_path / "a.qrs").beats.time_s == pytest.approx(
         night.beats.time_s, abs=0.001
     )

@@ -47,7 +47,6 @@ def test_hypnograms(data_dir, name, start, counts):
     ("name", "message"),
     [
         ("edf/SC4001EC-Hypnogram.edf", "annotations but no signals"),
-        ("edf/short_psg.edf", "has no ECG, PPG"),
         ("edf/test_subsecond.edf", "has no ECG, PPG"),
         ("heartpy/data.csv", "--channel ppg=1 --rate HZ"),
         ("heartpy/data2.csv", "--channel ppg=hr"),

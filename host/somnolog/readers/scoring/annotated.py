@@ -1,6 +1,7 @@
 """Hypnograms in EDF+, WFDB and XML."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,23 +20,24 @@ _WFDB_BREATHING = ("H", "HA", "OA", "X", "CA", "CAA")  # as the MIT-BIH database
 
 
 def from_edf(path: Path, options: ReadOptions) -> Scoring:
-    from somnolog.readers.edf import opened
+    from somnolog.readers.edf import notices_of, opened
 
     with opened(path) as file:
-        notes = [note for note in file.edf.annotations if note.text != "movement"]
+        notes = [note for note in file.notes if note.text != "movement"]
+        start, notices = file.start, tuple(notices_of(file))
     stages = stages_of([note.text for note in notes], options, path)
     spans = [
-        Span(note.onset, note.duration, stage)
+        Span(note.onset_s, note.duration_s, stage)
         for note, stage in zip(notes, stages, strict=True)
         if stage is not None
     ]
-    events_s = tuple(note.onset for note in notes if _BREATHING.search(note.text))
-    return Scoring(in_epochs(spans, file.start, path), events_s or None)
+    events_s = tuple(note.onset_s for note in notes if _BREATHING.search(note.text))
+    return Scoring(in_epochs(spans, start, path), events_s or None, notices)
 
 
 def from_wfdb(path: Path, options: ReadOptions) -> Scoring:
     """Each note is an epoch's stage, and then its events."""
-    from somnolog.readers.physionet import read_annotations
+    from somnolog.readers.wfdb_annotations import read_annotations
 
     marks = read_annotations(path, options)
     notes = [
@@ -43,6 +45,8 @@ def from_wfdb(path: Path, options: ReadOptions) -> Scoring:
         for t, note in zip(marks.time_s.tolist(), marks.notes, strict=True)
         if note and not note.startswith("(")  # a bracket opens the name of a heart rhythm
     ]
+    if {words[0] for _, words in notes} <= {"1", "2", "3", "?"}:  # no coding disputes these
+        options = replace(options, stage_codes=options.stage_codes or "rk")
     stages = stages_of([words[0] for _, words in notes], options, path)
     spans = [
         Span(time_s, EPOCH_S, stage)
