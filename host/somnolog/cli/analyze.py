@@ -7,6 +7,7 @@ from typer import Argument, Exit, Option
 
 from somnolog.cli import options as o
 from somnolog.cli.console import complain, say, warn
+from somnolog.cli.extra import need_server_extra
 from somnolog.errors import UsageError
 
 if TYPE_CHECKING:
@@ -34,10 +35,15 @@ def analyze(
     spo2_coefficients: o.Spo2Coefficients = None,
     reading: "ReadOptions" = o.GATHERED,
     jobs: o.Jobs = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
+    ] = None,
 ) -> None:
     """Stage nights, and write their hypnograms and reports."""
     from somnolog import batch
 
+    if scheduler:
+        need_server_extra("--scheduler")
     settings = o.settings(
         method, model, option, population, spo2_coefficients, (lights_off, lights_on)
     )
@@ -46,7 +52,14 @@ def analyze(
         raise UsageError("--with adds channels to a single night, so give one input")
     outcomes = list(
         batch.analyze_all(
-            nights, output, settings, reading, extras=extras or (), report=report, jobs=jobs
+            nights,
+            output,
+            settings,
+            reading,
+            extras=extras or (),
+            report=report,
+            jobs=jobs,
+            scheduler=scheduler,
         )
     )
     for outcome in outcomes:

@@ -1,0 +1,22 @@
+"""The check that the server's libraries are installed."""
+
+from importlib.util import find_spec
+
+from somnolog.errors import SomnologError
+
+_MODULES = (
+    "alembic",
+    "cryptography",
+    "distributed",
+    "fastapi",
+    "filelock",
+    "psutil",
+    "python_multipart",
+    "sqlalchemy",
+    "uvicorn",
+)
+
+
+def need_server_extra(what: str) -> None:
+    if not all(map(find_spec, _MODULES)):
+        raise SomnologError(f"{what} needs the server's extra: pip install 'somnolog[server]'")
