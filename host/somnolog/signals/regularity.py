@@ -4,71 +4,60 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from somnolog.basics.arrays import Floats, Mask, runs
-from somnolog.measures.filters import moving_max, moving_mean, moving_median, row_quantile
-from somnolog.recording import EPOCH_S, Series
+from somnolog.measures.filters import moving_mean, row_quantile
+from somnolog.recording import EPOCH_S
+from somnolog.signals import fibrillation
 from somnolog.signals.epochs import epoch_means, windows
-from somnolog.signals.rhythm import PLAUSIBLE_S, Rhythm
+from somnolog.signals.rhythm import Rhythm
 
-_BEATS = 100
-_LONGEST_PATTERN = 8  # beats
-_IRREGULAR = 0.095
-_PATTERN_CONTRAST = 1.55  # between the lags that fit worst and best
-_PACED = 0.004
-_PACED_WINDOW_S = 600
+# A fixed rate holds closely for minutes, or loosely for hours: the window in seconds, and the most
+# that the quartiles of its epochs' rates may differ
+_HOLDS = ((630, 0.0013), (7230, 0.01))
+_LEAST_S = 1200  # of a rate that holds loosely, or of a frozen reading
+_AT_THE_RATE = 0.02
+_RUN_BEATS, _RUN_RANGE = 6, 0.2
+_VOTE_EPOCHS = 11
 
 
 def irregular(rhythm: Rhythm) -> Mask:
-    """Epochs whose intervals resemble none of the eight before them.
-
-    Breathing and bigeminy vary the rhythm as much, but they repeat.
-    """
-    raw = rhythm.raw
-    plausible = (raw.values >= PLAUSIBLE_S[0]) & (raw.values <= PLAUSIBLE_S[1])
-    time_s, rr_s = raw.time_s[plausible], raw.values[plausible]
-    if len(rr_s) < _BEATS:
-        return np.zeros(rhythm.n_epochs, bool)
-    rows = sliding_window_view(rr_s, _BEATS)[:: _BEATS // 2]
-    lags = range(1, _LONGEST_PATTERN + 1)
-    misfits = np.array([row_quantile(np.abs(rows[:, k:] - rows[:, :-k]), 0.5) for k in lags])
-    patterned = misfits.max(axis=0) > _PATTERN_CONTRAST * misfits.min(axis=0)
-    misfit = misfits.min(axis=0) / np.where(patterned, _PATTERN_CONTRAST, 1)
-    middles_s = time_s[_BEATS // 2 :: _BEATS // 2][: len(rows)]
-    by_beat = np.interp(time_s, middles_s, moving_median(misfit / row_quantile(rows, 0.5), 7))
-    return epoch_means(time_s, by_beat, rhythm.n_epochs) > _IRREGULAR
+    """Epochs of atrial fibrillation, or of a rhythm whose intervals are as unpredictable."""
+    weights = np.array(list(fibrillation.WEIGHTS.values()))
+    return fibrillation.episodes(fibrillation.traits(rhythm) @ weights)
 
 
 def paced(rhythm: Rhythm) -> Mask:
-    """Epochs in ten minutes or more over which the prevailing rate holds to 0.4 %.
+    """Epochs at a rate that holds better than a natural one does, however calm the sleeper.
 
-    A natural rate wanders further, however calm the sleeper. A pacemaker that follows the atrium
-    or the body's movement is not found.
+    A pacemaker that follows the atrium or the body's movement is not found.
     """
-    level = np.log(_prevailing_rr_s(rhythm.intervals, rhythm.n_epochs))
-    mean = np.log(epoch_means(rhythm.raw.time_s, rhythm.raw.values, rhythm.n_epochs))
-    steady = (_holds(level) | _holds(mean)) & np.isfinite(level)
-    found = moving_mean(steady.astype(float), 21) > 0.5
-    reach = _PACED_WINDOW_S // EPOCH_S // 2
-    for start, stop in zip(*runs(found), strict=True):
-        found[start:stop] = stop - start >= min(reach, rhythm.n_epochs)
-    found = (moving_max(found.astype(float), reach // 2) > 0) & np.isfinite(level)
-    return found | _frozen(rhythm)
+    level = _log_level(rhythm)
+    known = np.isfinite(level)
+    at_the_rate = np.zeros(rhythm.n_epochs, bool)
+    for window_s, most in _HOLDS:
+        rows = windows(level, 1 / EPOCH_S, window_s)
+        low, middle, high = (row_quantile(rows, share) for share in (0.25, 0.5, 0.75))
+        enough = np.isfinite(rows).sum(axis=1) * EPOCH_S >= min(window_s / 2, _LEAST_S)
+        at_the_rate |= enough & (high - low < most) & (np.abs(level - middle) < _AT_THE_RATE)
+    # A paced heart's own beats break the runs, so an epoch without any follows its neighbours
+    votes = moving_mean(np.where(known, at_the_rate, np.nan), _VOTE_EPOCHS)
+    beating = np.isfinite(epoch_means(rhythm.raw.time_s, rhythm.raw.values, rhythm.n_epochs))
+    return (votes > 0.5) & beating | _frozen(rhythm)
+
+
+def _log_level(rhythm: Rhythm) -> Floats:
+    """Each epoch's mean interval, over runs without an early beat. A run's sum cancels jitter."""
+    time_s, rr_s = rhythm.raw.time_s, rhythm.raw.values
+    if len(rr_s) < _RUN_BEATS:
+        return np.full(rhythm.n_epochs, np.nan)
+    rows = sliding_window_view(rr_s, _RUN_BEATS)
+    mean_s = rows.mean(axis=1)
+    even_s = np.where(np.ptp(rows, axis=1) < _RUN_RANGE * mean_s, mean_s, np.nan)
+    return np.log(epoch_means(time_s[_RUN_BEATS // 2 :][: len(rows)], even_s, rhythm.n_epochs))
 
 
 def _frozen(rhythm: Rhythm) -> Mask:
     """Plain heart rate that does not change at all for 20 minutes, such as a stuck watch gives."""
     same = np.ptp(rhythm.rr_s.reshape(rhythm.n_epochs, -1), axis=1) == 0
     for start, stop in zip(*runs(same), strict=True):
-        same[start:stop] = (stop - start) * EPOCH_S >= 2 * _PACED_WINDOW_S
+        same[start:stop] = (stop - start) * EPOCH_S >= _LEAST_S
     return same
-
-
-def _holds(levels: Floats) -> Mask:
-    rows = windows(levels, 1 / EPOCH_S, _PACED_WINDOW_S + EPOCH_S)
-    spread = row_quantile(rows, 0.75) - row_quantile(rows, 0.25)
-    return (spread < _PACED) & (np.isfinite(rows).mean(axis=1) > 0.5)
-
-
-def _prevailing_rr_s(intervals: Series, n_epochs: int) -> Floats:
-    """The mean of each epoch's intervals, without a paced heart's own occasional beats."""
-    usual = np.abs(intervals.values / moving_median(intervals.values, 31) - 1) < 0.07
-    return epoch_means(intervals.time_s, np.where(usual, intervals.values, np.nan), n_epochs)
