@@ -19,6 +19,10 @@ CREDITS = {
     "slpdb": "MIT-BIH Polysomnographic Database (Ichimaru and Moody 1999), PhysioNet, ODC-By",
     "sleep-accel": "sleep-accel (Walch, Huang, Forger and Goldstein 2019), PhysioNet, ODC-By",
     "apnea-ecg": "Apnea-ECG Database (Penzel et al. 2000), PhysioNet",
+    "model-labelled": "Beats of HuGCDN2014-OXI (Juliá-Serdá, Navarro-Esteva and "
+    "Ravelo-García 2023; CC BY 4.0), and of PhysioNet's Apnea-ECG (Penzel et al. 2000) and "
+    "Normal Sinus Rhythm RR Interval Database (Goldberger et al. 2000). Staged by the default "
+    "stager's teacher, which includes SleepECG (Brunner and Hofer 2023), and not by experts",
 }
 _RECORDING_SUFFIXES = (
     ".slog",
