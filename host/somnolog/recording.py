@@ -132,12 +132,16 @@ class Pulses:
 
 @dataclass(frozen=True)
 class Origin:
-    """How one file was understood. `used` has the file's own label for each role, such as "ecg"."""
+    """How one file was understood. `used` has the file's own label for each role, such as "ecg".
+
+    An `export` is of a kind that may hold any number of nights.
+    """
 
     file: str
     kind: str
     used: Mapping[str, str] = field(default_factory=dict)
     ignored: tuple[str, ...] = ()
+    export: bool = False
 
     def __str__(self) -> str:
         said = [f"{self.file} is read as {self.kind}"]

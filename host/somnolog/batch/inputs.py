@@ -6,9 +6,11 @@ from pathlib import Path
 
 from somnolog.basics.paths import stem
 from somnolog.errors import InputError, UsageError
+from somnolog.readers.devices.bundles import is_export
 from somnolog.readers.kinds import suffix_of
 
-_RECORDINGS = (".slog", ".edf", ".bdf", ".hea", ".csv", ".tsv", ".txt")
+_RECORDINGS = (".slog", ".edf", ".bdf", ".hea", ".csv", ".tsv", ".txt", ".awd")
+_PERHAPS = (".json", ".xml", ".zip")  # most are sidecars, scorings or backups
 _BEAT_ANNOTATIONS = (".ecg", ".qrs", ".atr")
 _NO_NIGHT = re.compile(
     r"\..*|readme|licen[cs]e|nights|manifest|.*[-_. ](hypnogram|apnea)", re.IGNORECASE
@@ -17,7 +19,7 @@ _NO_NIGHT = re.compile(
 
 def find_inputs(given: Sequence[Path]) -> list[Path]:
     """Each file, and the recordings in each folder. No two may share a folder of results."""
-    inputs = [path for each in given for path in (recordings_in(each) if each.is_dir() else [each])]
+    inputs = [path for each in given for path in _inputs_in(each)]
     seen: dict[str, Path] = {}
     for path in inputs:
         name = stem(path).casefold()
@@ -41,6 +43,22 @@ def recordings_in(folder: Path) -> list[Path]:
         bare = path.suffix == ".hea" and not path.with_suffix(".dat").exists()
         beats = annotated.pop(stem(path), path)
         found.append(beats if bare else path)
+    taken = {stem(path).casefold() for path in (*found, *annotated.values())}
+    others = [p for p in files if suffix_of(p) in _PERHAPS] + sorted(
+        filter(Path.is_dir, folder.iterdir())
+    )
+    for path in others:
+        if stem(path).casefold() not in taken and is_export(path):
+            taken.add(stem(path).casefold())
+            found.append(path)
     if not (found := sorted([*found, *annotated.values()])):
         raise InputError(f"{folder} holds no recordings")
     return found
+
+
+def _inputs_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if not is_export(path):
+        return recordings_in(path)
+    return [path if path.name.strip(".") else path.resolve()]

@@ -38,7 +38,9 @@ Channels = Annotated[
         "effort, flow, spo2, eeg, x, y, z, time, rr, hr, activity, stage.",
     ),
 ]
-TimeUnit = Annotated[str | None, Option(metavar="s|ms|us|min", help="The unit of a time column.")]
+TimeUnit = Annotated[
+    str | None, Option(metavar="s|ms|us|ns|min", help="The unit of a time column.")
+]
 DateOrder = Annotated[
     str | None, Option(metavar="dmy|mdy", help="How to read a date like 01/02/2026.")
 ]
@@ -48,6 +50,10 @@ Timezone = Annotated[
 StageCodes = Annotated[
     str | None,
     Option(metavar="CODES", help="What numeric stages mean: aasm, rk, or a list like 0=W,1=N1."),
+]
+Night = Annotated[
+    str | None,
+    Option(metavar="DATE", help="Of an export of many days, the night that begins on 2026-01-14."),
 ]
 SwapLeds = Annotated[bool, Option("--swap-leds", help="The probe has red and infrared exchanged.")]
 
@@ -84,8 +90,9 @@ _READING = {
     "date_order": DateOrder,
     "timezone": Timezone,
     "stage_codes": StageCodes,
+    "night": Night,
 }
-OF_RECORDINGS = ("rate", "channel", "time_unit", "date_order", "timezone")
+OF_RECORDINGS = ("rate", "channel", "time_unit", "date_order", "timezone", "night")
 GATHERED: Any = None  # the default of a `reading` parameter, which is never used
 
 
@@ -132,11 +139,12 @@ def read_options(
     timezone: str | None = None,
     stage_codes: str | None = None,
     swap_leds: bool = False,
+    night: str | None = None,
 ) -> "ReadOptions":
     from somnolog.readers import ReadOptions
 
     roles = pairs("--channel", channels)
-    return ReadOptions(rate, roles, time_unit, date_order, timezone, stage_codes, swap_leds)
+    return ReadOptions(rate, roles, time_unit, date_order, timezone, stage_codes, swap_leds, night)
 
 
 def settings(

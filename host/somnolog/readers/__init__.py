@@ -2,39 +2,82 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from somnolog.basics import wall_clock
-from somnolog.errors import InputError
+from somnolog.errors import InputError, UsageError
 from somnolog.readers.combine import merged, with_leds_exchanged
-from somnolog.readers.kinds import Kind, kind_of
+from somnolog.readers.files import check_duration
+from somnolog.readers.kinds import IsHypnogramError, Kind, kind_of
+from somnolog.readers.nights import nights_in
 from somnolog.readers.options import ReadOptions
-from somnolog.recording import Recording
+from somnolog.recording import MAX_DURATION_S, Recording
 
-__all__ = ["ReadOptions", "read_recording"]
+__all__ = ["ReadOptions", "read_nights", "read_recording"]
+
+Source = str | PathLike[str]
 
 
 def read_recording(
-    path: str | PathLike[str],
-    options: ReadOptions | None = None,
-    extras: Sequence[str | PathLike[str]] = (),
+    path: Source, options: ReadOptions | None = None, extras: Sequence[Source] = ()
 ) -> Recording:
-    """Read a log, an EDF file, a WFDB record or its beat annotations, or a text table.
+    """Read a log, an EDF file, a WFDB record or its beat annotations, a table or a device's export.
 
     `extras` are files whose channels are added to it. A channel named in the options is looked for
-    in each file, and must be in one of them.
+    in each file, and must be in one of them. An export of many days is read whole, unless the
+    options name a night.
     """
     options = options or ReadOptions()
-    zone = options.timezone and wall_clock.zone_named(options.timezone)
+    whole = read_whole(path, options, extras)
+    if not options.night and whole.duration_s <= MAX_DURATION_S:
+        return whole
+    nights = _chosen(whole, options, Path(path))
+    if len(nights) > 1:
+        raise InputError(
+            f"{path} holds {len(nights)} nights, from {min(nights)} to {max(nights)}; choose one "
+            f"like this: --night {max(nights)}"
+        )
+    return next(iter(nights.values()))
+
+
+def read_nights(
+    path: Source, options: ReadOptions | None = None, extras: Sequence[Source] = ()
+) -> dict[str, Recording]:
+    """The nights of an export of many days, by their dates. Any other file is one, named ""."""
+    options = options or ReadOptions()
+    return _chosen(read_whole(path, options, extras), options, Path(path))
+
+
+def read_whole(path: Source, options: ReadOptions, extras: Sequence[Source] = ()) -> Recording:
+    """All that the files hold, which for an export may be more than can be analysed at once."""
+    zone = wall_clock.zone_named(options.timezone) if options.timezone else None
     files = [Path(each) for each in (path, *extras)]
-    recording, *others = _read_all(files, options) if extras else [_read(files[0], options)]
+    parts = _read_all(files, options) if extras else [_read(files[0], options)]
+    for at, part in enumerate(parts):
+        if zone and (start := part.start):
+            start = start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
+            parts[at] = replace(part, start=start)
+    recording, *others = parts
     for other in others:
         recording = merged(recording, other)
-    if zone and (start := recording.start):
-        start = start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
-        recording = replace(recording, start=start)
     return with_leds_exchanged(recording) if options.swap_leds else recording
+
+
+def _chosen(whole: Recording, options: ReadOptions, path: Path) -> dict[str, Recording]:
+    if not (nights := nights_in(whole)):
+        if options.night:
+            raise UsageError(f"{path} is no export of many nights, so --night does not apply")
+        check_duration(whole.duration_s, path)
+        return {"": whole}
+    chosen = {name: night for name, night in nights.items() if name.startswith(options.night or "")}
+    if not chosen:
+        raise InputError(
+            f"{path} has no night of {options.night}; its {len(nights)} nights run from "
+            f"{min(nights)} to {max(nights)}"
+        )
+    return chosen
 
 
 def _read_all(files: list[Path], options: ReadOptions) -> list[Recording]:
@@ -57,7 +100,7 @@ def _read_all(files: list[Path], options: ReadOptions) -> list[Recording]:
 
 
 def _read(path: Path, options: ReadOptions) -> Recording:
-    match kind_of(path):
+    match kind := kind_of(path):
         case Kind.LOG:
             from somnolog.readers.slog import read_slog
 
@@ -68,11 +111,15 @@ def _read(path: Path, options: ReadOptions) -> Recording:
             from somnolog.readers.physionet import read_record as read
         case Kind.WFDB_ANNOTATIONS:
             from somnolog.readers.physionet import read_beats as read
-        case Kind.TABLE:
-            from somnolog.readers.text.series import read_tabular as read
+        case Kind.TABLE | Kind.JSON | Kind.APPLE_HEALTH:
+            from somnolog.readers.devices import table_in
+            from somnolog.readers.text.series import recording_in
+
+            return recording_in(table_in(path, kind), options)
+        case Kind.BUNDLE:
+            from somnolog.readers.bundled import read_bundle
+
+            return read_bundle(path, partial(_read, options=options))
         case Kind.XML:
-            raise InputError(
-                f"{path} is XML, with no ECG, PPG or beats. If it is a hypnogram, give it to "
-                "`somnolog compare`"
-            )
+            raise IsHypnogramError(path, "is XML, with no ECG, PPG or beats. If it is a hypnogram,")
     return read(path, options)

@@ -12,6 +12,7 @@ from somnolog.errors import InputError
 from somnolog.readers import channels
 from somnolog.readers.edf_file import EdfFile, Note
 from somnolog.readers.files import check_duration, check_samples
+from somnolog.readers.kinds import IsHypnogramError
 from somnolog.readers.options import ReadOptions
 from somnolog.recording import TOLD_KINDS, Event, EventKind, Recording, Signal
 
@@ -31,9 +32,8 @@ def opened(path: Path) -> Iterator[EdfFile]:
 def read_edf(path: Path, options: ReadOptions) -> Recording:
     with opened(path) as file:
         if not file.signals:
-            raise InputError(
-                f"{path} holds annotations but no signals: no ECG or PPG. If it is a hypnogram, "
-                "give it to `somnolog compare`"
+            raise IsHypnogramError(
+                path, "holds annotations but no signals: no ECG or PPG. If it is a hypnogram,"
             )
         if (record_s := file.record_s) <= 0:
             raise ValueError(

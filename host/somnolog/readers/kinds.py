@@ -11,8 +11,23 @@ from somnolog.readers.files import decoded, read_bytes
 _HEAD_BYTES = 4096
 _EDF = re.compile(rb"(0 {7}|\xffBIOSEMI).{160}..[.:/ ]..[.:/ ]", re.DOTALL)
 _ANNOTATION_SUFFIXES = (".atr", ".ecg", ".qrs", ".qrsc", ".st", ".ann", ".wqrs", ".xqrs", ".hyp")
+_SPREADSHEETS = (".xlsx", ".xlsm", ".ods", ".numbers")
+_OFFICE = re.compile(rb"\[Content_Types\]\.xml|docProps/|_rels/|mimetypeapplication")
+# A table's first cell may be in brackets too, such as [s] or [23:00:00]
+_JSON = re.compile(
+    r"""\{\s*["}]|\[\s*(?:[\[{"\]]|(?:-?[\d.]+|null|NaN)\s*,[^\]\n]*(?:\n|\]?\s*\Z))"""
+)
 _STRANGERS = {
-    b"PK\x03\x04": "a ZIP archive or a spreadsheet; unpack it, or save it as CSV",
+    b"SQLite format": "a database, such as ActiGraph's AGD; export it as CSV",
+    b"\x89HDF": "an HDF5 file; export it as EDF or CSV",
+    b"\x80\x04\x95": "a Python pickle; save it as CSV",
+    b"\x93NUMPY": "a NumPy array; save it as CSV",
+    b"PAR1": "a Parquet file; save it as CSV",
+    b"Obj\x01": "an Avro file, such as Empatica's EmbracePlus writes; convert it to CSV",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it",
+    b"Rar!": "a RAR archive; unpack it",
+    b"\xfd7zXZ": "packed with xz; unpack it",
+    b"BZh91AY": "packed with bzip2; unpack it",
     b"\xd0\xcf\x11\xe0": "an old Office file; save it as CSV",
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -27,16 +42,31 @@ class Kind(Enum):
     WFDB_ANNOTATIONS = auto()
     TABLE = auto()
     XML = auto()
+    JSON = auto()
+    APPLE_HEALTH = auto()
+    BUNDLE = auto()  # a folder or a ZIP archive
+
+
+class IsHypnogramError(InputError):
+    """Stages were given in place of a recording."""
+
+    def __init__(
+        self, path: Path, what: str = "is a hypnogram, with no ECG, PPG or beats;"
+    ) -> None:
+        super().__init__(f"{path} {what} give it to `somnolog compare`")
 
 
 def kind_of(path: Path) -> Kind:
+    if path.is_dir():
+        return Kind.BUNDLE
     head = read_bytes(path, head=_HEAD_BYTES)
     suffix = suffix_of(path)
     if _EDF.match(head):
         return Kind.EDF
-    for magic, what in _STRANGERS.items():
-        if head.startswith(magic):
-            raise InputError(f"{path} is not a recording or a Somnolog log: it is {what}")
+    if what := _stranger(head, suffix):
+        raise InputError(f"{path} is not a recording or a Somnolog log: it is {what}")
+    if head.startswith(b"PK\x03\x04"):
+        return Kind.BUNDLE
     if suffix == ".slog" or re.match(rb"SL[\x01-\x08][\x01-\x08]", head):
         return Kind.LOG
     if suffix in (".edf", ".bdf"):
@@ -47,12 +77,37 @@ def kind_of(path: Path) -> Kind:
     if suffix in (".dat", ".mat") and header.is_file():
         raise InputError(f"{path} holds bare samples; give its WFDB header, {header.name}, instead")
     if (text := decoded(head)) is not None:
-        return Kind.XML if text.lstrip().startswith("<") else Kind.TABLE
+        return _kind_of_text(text.lstrip(), path)
     if suffix in _ANNOTATION_SUFFIXES or header.is_file():
         return Kind.WFDB_ANNOTATIONS
-    raise InputError(f"{path} is not a Somnolog log, an EDF or WFDB file, or a text table")
+    raise InputError(
+        f"{path} is not a Somnolog log, an EDF or WFDB file, or a text table. It is binary data, "
+        "perhaps a device's own; export it from the maker's program as EDF or CSV"
+    )
 
 
 def suffix_of(path: Path) -> str:
     """In lower case, and under any `.gz`."""
     return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def _stranger(head: bytes, suffix: str) -> str | None:
+    if head[8:12] == b".FIT":
+        return "a FIT file; export Garmin Connect's JSON, or convert it to CSV"
+    if head.startswith(b"PK\x03\x04") and (suffix in _SPREADSHEETS or _OFFICE.search(head)):
+        return "a spreadsheet or another Office file; save it as CSV"
+    if suffix == ".gt3x":
+        return "ActiGraph's own file; export it from ActiLife as raw CSV"
+    return next((what for magic, what in _STRANGERS.items() if head.startswith(magic)), None)
+
+
+def _kind_of_text(text: str, path: Path) -> Kind:
+    if _JSON.match(text):
+        return Kind.JSON
+    if not text.startswith("<"):
+        return Kind.TABLE
+    if "<ClinicalDocument" in text:
+        raise InputError(f"{path} is a clinical summary; of Apple Health's files, give export.xml")
+    if re.search("<!DOCTYPE html|<html", text, re.IGNORECASE):
+        raise InputError(f"{path} is a web page, and no recording; was it downloaded as raw data?")
+    return Kind.APPLE_HEALTH if "HealthData" in text else Kind.XML

@@ -13,7 +13,7 @@ _AXIS = r"((acc\w*|a|motion) ?{0}|{0}( axis| acc\w*)?)( axis)?"
 _PERIOD = r"( \d+m?s)?"  # as in Pulse.1s
 _DERIVED = re.compile(
     r"rate\b|\b(quality|status|stat|event|marker|peaks?|phase|imp\w*|bpm|hr|reminder|alarm|flag"
-    r"|confidence|valid|index|flowlim|limitation)\b"
+    r"|confidence|valid|index|flowlim|limitation|interval|rpm)\b"
 )
 # For each role, the patterns that a whole name may match, the best first
 _PATTERNS = {
@@ -27,7 +27,10 @@ _PATTERNS = {
         r"(ecg )?(hr|heart ?rate)|bpm|beats per minute",
         rf"(pulse?( ?rate)?|pr|herzfrequenz|frequence cardiaque){_PERIOD}",
     ),
-    "activity": (r"activity( counts?)?|activite|aktivitat|actividad|attivita", r"counts?"),
+    "activity": (
+        r"activity( counts?)?|activite|aktivitat|actividad|ac?tividade|attivita",
+        r"counts?",
+    ),
     Channel.ECG: (
         r"((ecg|ekg|lead) )*(ml ?)?ii|ecg|ekg",
         r".*\b(ecg|ekg).*",
@@ -37,7 +40,7 @@ _PATTERNS = {
     Channel.PPG_IR: (r"((ppg|pleth|led) ?)?(ir|infra ?red)( led| ppg)?",),
     Channel.PPG: (r".*\b(ppg|pleth|bvp|pulse ?wave).*",),
     Channel.FLOW: (r".*(flow|nasal|cannula|thermist|new air).*",),
-    Channel.EFFORT: (r".*\b(thor|chest|rib).*", r".*\b(resp|rsp|abd|effort|belt|breath).*"),
+    Channel.EFFORT: (r".*\b(thor|chest|rib|rips?\b).*", r".*\b(resp|rsp|abd|effort|belt|breath).*"),
     Channel.SPO2: (r".*\b(sp ?o2|sa ?o2|sp02|osat|saturation)\b.*|(blood )?oxygen( level)?",),
     Channel.EEG: (r".*\bc[34]\b.*", r".*\beeg.*", r"(fp|f|c|p|o|t)[z\d]\b.*"),
     Channel.X: (_AXIS.format("x"),),
@@ -115,10 +118,13 @@ def listed(labels: Sequence[str]) -> str:
 
 
 def origin(path: Path, kind: str, labels: Sequence[str], used: Mapping[str, int]) -> Origin:
-    ignored = [label[:60] for place, label in enumerate(labels) if place not in used.values()]
-    if (more := len(ignored) - _MOST_LISTED) > 1:
-        ignored[_MOST_LISTED:] = [f"{more} more"]
-    return Origin(path.name, kind, {role: labels[at] for role, at in used.items()}, tuple(ignored))
+    ignored = [label for place, label in enumerate(labels) if place not in used.values()]
+    return Origin(path.name, kind, {role: labels[at] for role, at in used.items()}, few(ignored))
+
+
+def few(labels: Sequence[str]) -> tuple[str, ...]:
+    more = len(labels) - _MOST_LISTED
+    return (*(label[:60] for label in labels[:_MOST_LISTED]), *[f"{more} more"] * (more > 0))
 
 
 def rivals(

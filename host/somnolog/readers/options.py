@@ -7,7 +7,7 @@ from somnolog.errors import UsageError
 from somnolog.recording import Channel
 
 ROLES = (*Channel, "time", "rr", "hr", "activity", "stage")
-SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
+SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
 MAX_RATE_HZ = 100_000
 
 
@@ -17,6 +17,7 @@ class ReadOptions:
 
     `channels` maps a role, such as "ecg", to the file's label for it or to its number from 1.
     `stage_codes` is "aasm", "rk", or a list like "0=W,1=N1". `date_order` is "dmy" or "mdy".
+    `night` is the date of an evening in an export of many days, or that date's beginning.
     """
 
     rate_hz: float | None = None
@@ -26,6 +27,7 @@ class ReadOptions:
     timezone: str | None = None
     stage_codes: str | None = None
     swap_leds: bool = False
+    night: str | None = None
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not 0 < self.rate_hz <= MAX_RATE_HZ:

@@ -13,8 +13,10 @@ RK_CODES = {
     3: Stage.DEEP,
     4: Stage.DEEP,
     5: Stage.REM,
-} | dict.fromkeys((-1, 6, 7, 8, 9), Stage.UNSCORED)
+} | dict.fromkeys((-2, -1, 6, 7, 8, 9), Stage.UNSCORED)
 _PRESETS = {"rk": RK_CODES, "aasm": RK_CODES | {4: Stage.REM}}
+
+STAGE_HEADING = r"stage|hypno|\bscor|\blabel|^sleep$"
 
 _FILLER = re.compile(r"sleep|stages?|stadio|stadium|stade|schlaf|fase")
 _SPELLINGS = {

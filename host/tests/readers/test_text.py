@@ -4,7 +4,6 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from somnolog import ReadOptions, read_recording
 from somnolog.errors import InputError
 from somnolog.recording import Channel
 
@@ -38,15 +37,6 @@ AS_SAVED = {
     "trailing separators": lambda t: t.replace("\n", ",\n").encode(),
     "gzip": lambda t: gzip.compress(t.encode()),
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="night.csv", **options):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_recording(tmp_path / name, ReadOptions(**options))
-
-    return read
 
 
 @pytest.mark.parametrize("way", AS_SAVED)

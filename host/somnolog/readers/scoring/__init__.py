@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from somnolog.errors import InputError
+from somnolog.readers.devices.bundles import bundle_in
 from somnolog.readers.kinds import Kind, kind_of
 from somnolog.readers.options import ReadOptions
 from somnolog.readers.scoring import annotated, rows
@@ -16,12 +17,18 @@ _READERS = {
     Kind.WFDB_ANNOTATIONS: annotated.from_wfdb,
     Kind.XML: annotated.from_xml,
     Kind.TABLE: rows.from_table,
+    Kind.JSON: rows.from_table,
+    Kind.APPLE_HEALTH: rows.from_table,
 }
 
 
 def read_scoring(path: str | PathLike[str], options: ReadOptions | None = None) -> Scoring:
-    """Read EDF+ or WFDB annotations, NSRR or Profusion XML, or a text table."""
+    """Read EDF+ or WFDB annotations, NSRR or Profusion XML, a table or a device's export."""
     path = Path(path)
+    if kind_of(path) is Kind.BUNDLE:
+        path, *others = bundle_in(path).parts.values()
+        if others:
+            raise InputError(f"{path.parent} holds many files; give the one with the sleep stages")
     if (kind := kind_of(path)) not in _READERS:
         raise InputError(f"{path} is a recording, and holds no sleep stages")
     return _READERS[kind](path, options or ReadOptions())

@@ -1,7 +1,6 @@
 """Hypnograms in text tables: a row an epoch, a row a change of stage, or a list of events."""
 
 import json
-import re
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -13,81 +12,77 @@ from somnolog.basics.arrays import Floats, Mask
 from somnolog.errors import InputError
 from somnolog.hypnogram import Stage
 from somnolog.readers import names
-from somnolog.readers.options import SECONDS_PER, ReadOptions
+from somnolog.readers.devices import table_in
+from somnolog.readers.kinds import kind_of
+from somnolog.readers.options import ReadOptions
 from somnolog.readers.scoring.annotated import stages_of
+from somnolog.readers.scoring.columns import durations_in, stage_column
 from somnolog.readers.scoring.spans import Scoring, Span, in_epochs
-from somnolog.readers.stage_labels import stage_of
-from somnolog.readers.text.cells import Table, read_table
-from somnolog.readers.text.time_column import TimeAxis, is_clock, time_axis
+from somnolog.readers.text.cells import Table
+from somnolog.readers.text.time_column import TimeAxis, is_clock, stated_start, time_axis
 from somnolog.recording import EPOCH_S
 
 
 def from_table(path: Path, options: ReadOptions) -> Scoring:
-    table = read_table(path)
-    if path.name.endswith("_labeled_sleep.txt"):  # sleep-accel's, whose codes are documented
-        options = replace(options, stage_codes=options.stage_codes or "rk")
-    column = _stage_column(table, options)
-    labels = table.text(column).tolist()
+    table = table_in(path, kind_of(path), stages=True).without_footer()
+    column, notices = stage_column(table, options)
+    labels = table.text(column).replace(list(table.facts.unscored), "?").tolist()
+    if codes := _known_codes(table, options, labels):
+        options = replace(options, stage_codes=codes)
+        if codes == "aasm":
+            notices += ("4 is taken for REM, as is usual in such files; --stage-codes overrules",)
     stages = stages_of(labels, options, path)
     staged = np.array([stage is not None for stage in stages])
     others = [c for c in range(len(table.labels)) if c != column]
-    durations_s = _durations_s(table, others)
     axis = _starts(table, others, staged, options)
+    scored = np.array([stage not in (None, Stage.UNSCORED) for stage in stages])
+    durations_s, used = durations_in(table, others, axis, scored, options)
     strangers = sorted(
         {label for label, ok in zip(labels, staged, strict=True) if label and not ok}
     )
     if strangers and durations_s is None and axis is None:
         raise InputError(f"{path}: {strangers[0][:40]!r} is not a sleep stage that Somnolog knows")
-    axis = axis or TimeAxis(EPOCH_S * np.arange(len(table), dtype=float))
+    axis = axis or _in_turn(table, durations_s, options)
     spans = [
         Span(axis.seconds[row], None if durations_s is None else durations_s[row], stage)
         for row, stage in enumerate(stages)
         if stage is not None
     ]
-    hypnogram = in_epochs(spans, axis.start or _start_in_summary(table), path)
-    notices = axis.notices
+    start = axis.start or _start_in_summary(table)
+    hypnogram = in_epochs(spans, start, path, export=table.facts.many_nights)
+    notices = (*table.facts.notices, *notices, *axis.notices)
     told = sum(span.stage == Stage.UNSCORED for span in spans)
     if strangers and (~hypnogram.scored[hypnogram.scored.argmax() :]).sum() > told:
         notices += (
             f"some epochs have no stage; these labels were not known: {names.listed(strangers)}",
         )
-    return Scoring(hypnogram, notices=notices)
+    origin = table.origin(dict(axis.columns) | used | {"stage": column})
+    return Scoring(hypnogram, notices=notices, origin=origin)
 
 
-def _stage_column(table: Table, options: ReadOptions) -> int:
-    if "stage" in options.channels:
-        return names.place_of(options.channels["stage"], table.labels, table.path)
-    columns = range(len(table.labels))
-    worded = [_count_stage_words(table, column) for column in columns]
-    if max(worded):
-        return int(np.argmax(worded))
-    named = _columns_named(table, list(columns), r"stage|hypno|\bscor|\blabel|^sleep$")
-    if named or (not table.has_header and len(table.labels) <= 3):
-        return (named or columns)[-1]
-    raise InputError(
-        f"{table.path} has no column of sleep stages among {names.listed(table.labels)}; name it "
-        "like this: --channel stage=LABEL"
-    )
+def _known_codes(table: Table, options: ReadOptions, labels: list[str]) -> str | None:
+    if options.stage_codes or not any(
+        label[-1:].isdigit() and label[0] in "-0123456789" for label in set(labels)
+    ):
+        return None
+    if table.path.name.endswith("_labeled_sleep.txt"):  # sleep-accel's, whose codes are documented
+        return "rk"
+    return table.facts.stage_codes
 
 
-def _count_stage_words(table: Table, column: int) -> int:
-    counts = table.text(column).value_counts()[:200]
-    worded = {word: stage_of(word) for word in counts.index if re.search("[a-zA-Z]", word)}
-    if not set(worded.values()) - {None, Stage.UNSCORED, Stage.NREM} and "NREM" not in worded:
-        return 0  # such as a column of Y and N
-    return sum(count for word, count in counts.items() if stage_of(word) is not None)
+def _in_turn(table: Table, durations_s: Floats | None, options: ReadOptions) -> TimeAxis:
+    """Rows without times follow one another."""
+    start, notices = stated_start(table, options)
+    lengths_s = np.full(len(table), table.facts.step_s or float(EPOCH_S))
+    if durations_s is not None:
+        lengths_s = np.where(durations_s > 0, durations_s, lengths_s)
+    if table.slots is not None and (empty := table.slots[-1] + 1 - len(table)):
+        notices += (f"{empty} empty row(s) are taken for no epoch; write ? for an unscored one",)
+    return TimeAxis(lengths_s.cumsum() - lengths_s, start, notices=notices)
 
 
 def _columns_named(table: Table, columns: list[int], pattern: str) -> list[int]:
-    return [c for c in columns if re.search(pattern, names.plain(table.labels[c]))]
-
-
-def _durations_s(table: Table, columns: list[int]) -> Floats | None:
-    for column in _columns_named(table, columns, r"^(dur|length)"):
-        if table.is_numeric(column):
-            unit = names.split_unit(table.labels[column])[1]
-            return table.numbers(column) * SECONDS_PER.get(unit, 1)
-    return None
+    return [column for column in table.named(pattern) if column in columns]
 
 
 def _starts(
@@ -96,6 +91,8 @@ def _starts(
     """Seconds from the recording's start if the table has them, dated by its clock column."""
     if "time" in options.channels:
         column = names.place_of(options.channels["time"], table.labels, table.path)
+        return time_axis(table, column, options)
+    for column in table.described("time")[:1]:
         return time_axis(table, column, options)
     ends = _columns_named(table, columns, r"^(dur|length|stop|end)")
     columns = [column for column in columns if column not in ends]
@@ -111,7 +108,9 @@ def _starts(
             epochs = timed
         elif clock and clock.start:
             lead_s = float((clock.seconds - axis.seconds)[staged][0])
-            return replace(clock, seconds=axis.seconds, start=wall_clock.later(clock.start, lead_s))
+            start = wall_clock.later(clock.start, lead_s)
+            columns_used = (("start", clock.columns[0][1]), *axis.columns)
+            return replace(clock, seconds=axis.seconds, start=start, columns=columns_used)
         else:
             return axis
     if clock and not (epochs and (np.diff(clock.seconds[staged]) <= 0).any()):
@@ -120,7 +119,10 @@ def _starts(
         return None
     numbers = table.numbers(epochs[0])  # they outlast a clock that shows no seconds, or goes back
     seconds = EPOCH_S * (numbers - (np.nanmin(numbers) if clock else min(1, np.nanmin(numbers))))
-    return replace(clock, seconds=seconds) if clock else TimeAxis(seconds)
+    if not clock:
+        start, notices = stated_start(table, options)
+        clock = TimeAxis(seconds, start, notices=notices)
+    return replace(clock, seconds=seconds, columns=(*clock.columns, ("epoch", epochs[0])))
 
 
 def _rises(values: Floats) -> bool:

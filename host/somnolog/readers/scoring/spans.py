@@ -15,7 +15,9 @@ from somnolog.basics.arrays import Ints
 from somnolog.errors import InputError
 from somnolog.hypnogram import Hypnogram, Stage
 from somnolog.readers.files import check_duration
-from somnolog.recording import EPOCH_S
+from somnolog.recording import EPOCH_S, Origin
+
+_LONGEST_EXPORT_S = 20 * 365 * 24 * 3600
 
 
 class Span(NamedTuple):
@@ -33,6 +35,7 @@ class Scoring:
     hypnogram: Hypnogram
     breathing_events_s: tuple[float, ...] | None = None
     notices: tuple[str, ...] = ()
+    origin: Origin | None = None  # how a table was understood
 
     @property
     def events_per_hour(self) -> float | None:
@@ -42,17 +45,26 @@ class Scoring:
         return len(self.breathing_events_s) / float(hours)
 
 
-def in_epochs(spans: Sequence[Span], start: datetime | None, path: Path) -> Hypnogram:
-    """Each epoch takes the stage at its middle. The grid is the one that most spans keep to."""
+def in_epochs(
+    spans: Sequence[Span], start: datetime | None, path: Path, export: bool = False
+) -> Hypnogram:
+    """Each epoch takes the stage at its middle. The grid is the one that most spans keep to.
+
+    An `export` may span years, of which `aligned` takes the night in question. Its short
+    stages interrupt its long ones.
+    """
     spans = sorted(span for span in _with_durations(spans) if np.isfinite(span.start_s))
     if all(span.stage == Stage.UNSCORED for span in spans) and len(spans) < 2:
         raise InputError(f"{path} holds no sleep stages")
     phases = Counter(round((span.start_s + EPOCH_S / 2) % EPOCH_S, 1) for span in spans)
     phase_s = phases.most_common(1)[0][0] - EPOCH_S / 2
     end_s = max(span.start_s + (span.duration_s or 0) for span in spans) - phase_s
-    check_duration(end_s, path)
+    if not (export and end_s < _LONGEST_EXPORT_S):
+        check_duration(end_s, path)
     middles_s = phase_s + EPOCH_S * (np.arange(max(0, round(end_s / EPOCH_S))) + 0.5)
     stages = np.full(len(middles_s), Stage.UNSCORED.value)
+    if export:
+        spans.sort(key=lambda span: -(span.duration_s or 0))
     for start_s, duration_s, stage in spans:
         first, stop = np.searchsorted(middles_s, (start_s, start_s + (duration_s or 0)))
         stages[first:stop] = stage

@@ -3,199 +3,264 @@
 import csv
 import io
 import re
-from collections import Counter
-from dataclasses import dataclass
-from itertools import zip_longest
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from somnolog.basics.arrays import Floats
+from somnolog.basics.arrays import Floats, Ints
 from somnolog.errors import InputError
-from somnolog.readers import names
-from somnolog.readers.files import read_text
-from somnolog.readers.stage_labels import stage_of
+from somnolog.readers import files, names
+from somnolog.readers.options import ReadOptions
+from somnolog.readers.text import numbers
+from somnolog.readers.text.facts import Facts
+from somnolog.readers.text.layout import Layout, find_layout, is_blank, is_value
+from somnolog.recording import Origin
 
 MAX_COLUMNS = 1000
+MAX_CELLS = 200_000_000
 
-_SAMPLE_LINES = 300
-_SMALL_CHARACTERS = 8 << 20  # up to here every cell is kept as text, and looked at closely
-_MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "inf", "-inf")
-_VALUE = re.compile(r"\[?[-+\N{MINUS SIGN}]?[\d.,]*\d[\d.,:/ '\xa0TZeE+-]*( ?[apAP][mM])?\]?")
-_UNIT = re.compile(r"|[mun]?[sv]|m?sec(onds?)?|min|m?g|m s ?2|bpm|a ?u|nu|counts?|h+ mm ss.*|mmhg")
-_HEADINGS = re.compile(r"\b(stage|epoch|event|onset|start|duration|recording|hypnogram)\b")
+_HEAD_LINES = 2000
+_SAMPLE_ROWS = 1000
+_FOOTER_ROWS = 30
+_SMALL_BYTES = 8 << 20  # up to here every cell is kept as text, and looked at closely
+_STRAY_BLANKS = 3  # so many empty rows above the first sample are no part of the signal
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`labels` are the columns' numbers if there is no header. `preamble` is what stood above."""
+    """`labels` are the columns' numbers if there is no header. `preamble` is what stood above.
+
+    `cells` is a data frame without the empty rows. `slots` are its rows' places among all of them.
+    """
 
     path: Path
     labels: list[str]
     has_header: bool
     preamble: str
-    cells: Any  # a data frame
+    cells: Any
+    facts: Facts = field(default_factory=Facts)
+    slots: Ints | None = None
+
+    @classmethod
+    def of(cls, path: Path, columns: Mapping[str, Any], facts: Facts) -> "Table":
+        """A table of what was found in a file of another shape."""
+        cells = pd.DataFrame(dict(enumerate(columns.values())))
+        if not len(cells):
+            raise InputError(f"{path} is {facts.kind}, and holds no readings")
+        return cls(path, list(columns), True, "", cells, facts)
 
     def __len__(self) -> int:
         return len(self.cells)
 
-    def text(self, column: int) -> Any:
-        return self.cells[column].fillna("").astype(str).str.strip(" \t\xa0'\"")
+    def text(self, column: int, rows: Any = slice(None)) -> Any:
+        cells = self.cells[column].iloc[rows]
+        return cells.astype(object).where(cells.notna(), "").astype(str).str.strip(" \t\xa0'\"")
+
+    def sample(self, column: int) -> list[str]:
+        """Some of the cells that hold something, from all over the column."""
+        filled = np.flatnonzero(self.cells[column].notna())
+        cells = self.text(column, filled[:: 1 + len(filled) // _SAMPLE_ROWS]).tolist()
+        return [cell for cell in cells if cell.lower() not in numbers.MISSING]
 
     def is_numeric(self, column: int) -> bool:
-        sample = (
-            self.text(column) if len(self) < 10_000 else self.cells[column][:10_000].astype(str)
-        )
-        values, unreadable = _numbers(sample)
-        return bool(np.isfinite(values).sum() > unreadable.sum())
+        cells = self.sample(column)
+        return 2 * sum(map(numbers.is_number, cells)) > len(cells)
 
     def numbers(self, column: int) -> Floats:
+        return self.readings(column)[0]
+
+    def readings(self, column: int) -> list[Floats]:
+        """The column's numbers; and their less likely reading too, if 1.000 leaves a doubt."""
         if pd.api.types.is_numeric_dtype(self.cells[column]):
-            return self.cells[column].to_numpy(float, copy=True)
-        values, unreadable = _numbers(text := self.text(column))
+            values = self.cells[column].to_numpy(float, copy=True)
+            values[np.isinf(values)] = np.nan
+            return [values]
+        found, unreadable = numbers.readings(text := self.text(column), self._decimal_marks)
         if unreadable.any():
             row = int(unreadable.argmax())
             raise InputError(
                 f"{self.path}: {text.iloc[row][:40]!r} in column {self.labels[column]!r}, data "
                 f"row {row + 1}, is not a number"
             )
-        return values
+        return found
+
+    def named(self, pattern: str) -> list[int]:
+        """The columns whose plain label holds the pattern."""
+        labels = map(names.plain, self.labels)
+        return [at for at, label in enumerate(labels) if pattern and re.search(pattern, label)]
+
+    def roles(self, options: ReadOptions) -> dict[str, list[int]]:
+        """As `names.candidates`, but by the maker's own names where those are known."""
+        usual = names.candidates(self.labels, options, self.path)
+        if not self.facts.roles:
+            return usual
+        chosen = {role: usual[role] for role in options.channels}
+        own = {role: self.described(role) for role in self.facts.roles}
+        taken = {at for places in own.values() for at in places}
+        found = {role: [at for at in usual[role] if at not in taken] for role in usual} | own
+        free = {role: [at for at in found[role] if [at] not in chosen.values()] for role in found}
+        return {role: places for role, places in free.items() if places} | chosen
+
+    def described(self, role: str) -> list[int]:
+        return next(filter(None, map(self.named, self.facts.roles.get(role, ()))), [])
+
+    def origin(self, used: Mapping[str, int]) -> Origin:
+        facts = self.facts
+        origin = names.origin(self.path, facts.kind, [*self.labels, *facts.ignored], used)
+        return replace(origin, export=facts.many_nights)
+
+    def without_footer(self) -> "Table":
+        """Less any last rows, such as an average, that have words where the others have values."""
+        stop = len(self)
+        for column in range(min(len(self.labels), 3)):
+            last = self.text(column, slice(-2 * _FOOTER_ROWS, None)).tolist()
+            worded = [not is_value(cell) and cell.lower() not in numbers.MISSING for cell in last]
+            valued = [at for at, cell in enumerate(last) if is_value(cell)]
+            if any(worded) and len(valued) > sum(worded) and worded.index(True) > valued[-1]:
+                stop = min(stop, len(self) - len(last) + worded.index(True))
+        if stop == len(self):
+            return self
+        first = next(filter(None, (self.text(c, [stop]).iloc[0] for c in self.cells)))
+        notice = f"the last {len(self) - stop} row(s), from {first[:40]!r}, are no data"
+        slots = None if self.slots is None else self.slots[:stop]
+        return replace(self, cells=self.cells[:stop], slots=slots).with_notice(notice)
+
+    def with_notice(self, notice: str) -> "Table":
+        return replace(self, facts=replace(self.facts, notices=(*self.facts.notices, notice)))
+
+    @cached_property
+    def _decimal_marks(self) -> set[str]:
+        worded = [c for c in self.cells if not pd.api.types.is_numeric_dtype(self.cells[c])]
+        return numbers.decimal_marks(cell for column in worded for cell in self.sample(column))
 
 
-def read_table(path: Path) -> Table:
-    text = re.sub(r"\A\s*\"?sep=.\"?\n", "", read_text(path), flags=re.IGNORECASE)
-    lines = [line for line in _first_lines(text) if line[0].strip(' \t,;|"\xa0')]
-    if not lines:
+def head_lines(path: Path) -> list[str]:
+    text = ""
+    for block in files.text_blocks(path):
+        if text:
+            return text.split("\n", _HEAD_LINES)[:-1] or [text]
+        text = block
+        if len(block) < files.BLOCK_BYTES // 8:
+            break
+    return text.split("\n", _HEAD_LINES)[:_HEAD_LINES]
+
+
+def read_table(path: Path, facts: Facts | None = None) -> Table:
+    """`facts` are what is known of the file's maker."""
+    facts, lines = facts or Facts(), head_lines(path)
+    if all(map(is_blank, lines)):
         raise InputError(f"{path} is empty")
     try:
-        separator = _separator([line[0] for line in lines if line[0][0] != "#"])
-        rows = [_split(line[0].lstrip("#"), separator) for line in lines]
-        header, first = _find_header(rows, [line[0][0] == "#" for line in lines])
-        width = max(map(len, [header, *rows[first:]]))
-        if width > MAX_COLUMNS:
-            raise InputError(f"{path} has {width} columns, and the limit is {MAX_COLUMNS}")
-        if first == len(rows):
-            raise InputError(f"{path} holds no rows of data: no beats, samples or stages")
-        cells = _cells(text[lines[first].start() :], separator, width, header)
+        if not (
+            layout := find_layout(
+                [re.sub(facts.noise, "", line) for line in lines] if facts.noise else lines,
+                facts.skip,
+            )
+        ):
+            first = next(line for line in lines if not is_blank(line))
+            raise InputError(
+                f"{path} holds no rows of data: no beats, samples or stages. It is text that "
+                f"begins {first.strip()[:60]!r}"
+            )
+        if layout.width > MAX_COLUMNS:
+            raise InputError(
+                f"{path} has {layout.width} columns, and the limit is {MAX_COLUMNS}. Samples go "
+                "one to a row"
+            )
+        small = _measure(path, layout) < _SMALL_BYTES
+        cells, slots, notices = _cells(path, layout, facts.noise, small)
+    except MemoryError as error:
+        raise InputError(f"{path} is too large for this computer's memory; split it") from error
     except (csv.Error, ValueError) as error:
         raise InputError(f"{path} is not a table that can be read: {error}".strip()) from error
-    labels = [*header, *[""] * (width - len(header))]
+    header = layout.header or list(facts.labels[: layout.width])
+    labels = [*header, *[""] * (layout.width - len(header))]
     labels = [label or str(place + 1) for place, label in enumerate(labels)]
-    return Table(path, labels, bool(header), text[: lines[first].start()], cells)
+    facts = replace(facts.with_stated(layout.preamble), notices=facts.notices + notices)
+    return Table(path, labels, bool(header), layout.preamble, cells, facts, slots)
 
 
-def _first_lines(text: str) -> list[re.Match[str]]:
-    lines = re.finditer(r"[^\n]+", text[: 4 << 20])
-    return [line for line, _ in zip(lines, range(_SAMPLE_LINES), strict=False)]
+def _measure(path: Path, layout: Layout) -> int:
+    """The file's size. Its rows are counted before any is kept, so a refusal costs no memory."""
+    size = rows = 0
+    for block in files.blocks(path):
+        size, rows = size + len(block), rows + (block.count(b"\n") or block.count(b"\r"))
+        if rows * layout.width > MAX_CELLS:
+            raise InputError(f"{path} holds more than {MAX_CELLS:,} cells, the limit for a table")
+    return size
 
 
-def _split(line: str, separator: str) -> list[str]:
-    """The cells, without the empty ones that a spreadsheet pads a row with."""
-    cells = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True), [])
-    cells = [cell.strip(" \t\xa0'\"") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def _cells(
+    path: Path, layout: Layout, noise: str, small: bool
+) -> tuple[Any, Ints | None, tuple[str, ...]]:
+    width = layout.width
+    bodies = (re.sub(noise, "", text) if noise else text for text in _bodies(path, layout))
+    frames = [_frame(text, layout, small) for text in bodies if text.strip()]
+    cells = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=range(width))
+    del frames
+    notices = ("another table follows the data, and is ignored",) * (layout.stop is not None)
+    if surplus := cells.iloc[:, width:].notna().any(axis=1).sum():
+        notices += (f"{surplus} row(s) have more cells than the others, which are ignored",)
+    cells = cells.iloc[:, :width]
+    if layout.header and layout.header[0] and not pd.api.types.is_numeric_dtype(cells[0]):
+        cells = cells[cells[0] != layout.header[0]]  # where files were joined
+    filled = cells.notna().any(axis=1).to_numpy()
+    if not filled.any():
+        raise InputError(f"{path} holds no rows of data: no beats, samples or stages")
+    if filled.all():
+        return cells.reset_index(drop=True), None, notices
+    return cells[filled].reset_index(drop=True), _slots(np.flatnonzero(filled)), notices
 
 
-def _is_datum(cell: str) -> bool:
-    return bool(_VALUE.fullmatch(cell)) or (len(cell) < 30 and stage_of(cell) is not None)
+def _slots(places: Ints) -> Ints | None:
+    if len(places) > 1 and (np.diff(places) % 2 == 0).all():  # each line end was doubled
+        places = places // 2
+    if places[0] <= _STRAY_BLANKS:
+        places = places - places[0]
+    return places if places[-1] >= len(places) else None
 
 
-def _separator(lines: list[str]) -> str:
-    body = lines[len(lines) // 2 :]
-    for separator in "\t;|,":
-        if 2 * sum(separator in line for line in body) > len(body):
-            if separator == "," and _has_decimal_commas(lines, body):
-                break
-            return separator
-    spaced = [line.split() for line in body]
-    return " " if all(len(row) > 1 and all(map(_is_datum, row)) for row in spaced) else "\t"
+def _bodies(path: Path, layout: Layout) -> Iterator[str]:
+    """The lines of data, in blocks that end with a whole one."""
+    line, rest = 0, ""
+    for block in files.text_blocks(path):
+        text, end, rest = (rest + block).rpartition("\n")
+        if len(rest) > files.BLOCK_BYTES:
+            raise InputError(f"{path} has a line of more than 4 MiB, the limit for a table")
+        text, count = text + end, text.count("\n") + len(end)
+        if line < layout.first or layout.stop is not None:
+            stop = None if layout.stop is None else max(0, layout.stop - line)
+            kept = text.split("\n")[:-1][max(0, layout.first - line) : stop]
+            text = "".join(each + "\n" for each in kept)
+        line += count
+        yield text
+    if layout.stop is None:
+        yield rest
 
 
-def _has_decimal_commas(lines: list[str], body: list[str]) -> bool:
-    """Whether rows like 0,83 are one column and not two."""
-    if not all(re.fullmatch(r"(-?[\d.]+(,\d+)?\s*)+", line.strip()) for line in body):
-        return False
-    if any(len(line.split()) > 1 for line in body):
-        return True
-    headings = [line for line in lines if re.search(r"[a-df-z]", line, re.IGNORECASE)]
-    if headings and names.role_of(headings[-1].partition(",")[0]):
-        return "," not in headings[-1]
-    wholes = [line.partition(",")[0] for line in body]
-    return not any("." in whole for whole in wholes) and 3 * len(set(wholes)) <= len(wholes)
-
-
-def _find_header(rows: list[list[str]], commented: list[bool]) -> tuple[list[str], int]:
-    """The header, or nothing, and the place of the first row of data."""
-    width = Counter(map(len, rows[len(rows) // 2 :])).most_common(1)[0][0]
-    wordy = [not any(map(_is_datum, row)) for row in rows]
-    fitting = [at for at, row in enumerate(rows) if wordy[at] and len(row) >= width]
-    known = [at for at in fitting if any(map(_is_heading, rows[at]))]
-    if not known:
-        is_data = (
-            not w and not c and len(r) >= width
-            for w, c, r in zip(wordy, commented, rows, strict=True)
-        )
-        first = next((at for at, data in enumerate(is_data) if data), len(rows))
-        named = first - 1 in fitting and (width > 1 or len(rows[first - 1][0].split()) == 1)
-        return (rows[first - 1] if named and not commented[first - 1] else []), first
-    at = known[0]
-    while at + 1 in known and len(rows[at]) == 1:  # a title that happens to name a column
-        at += 1
-    if wordy[at + 1 : at + 3] == [True, False] and _are_units(rows[at + 1]):
-        units = zip_longest(rows[at], rows[at + 1][: len(rows[at])], fillvalue="")
-        return [n if not u or names.split_unit(n)[1] else f"{n} ({u})" for n, u in units], at + 2
-    return rows[at], at + 1
-
-
-def _are_units(cells: list[str]) -> bool:
-    return all(_UNIT.fullmatch(names.plain(cell)) for cell in cells)
-
-
-def _is_heading(cell: str) -> bool:
-    return len(cell) < 60 and bool(names.role_of(cell) or _HEADINGS.search(names.plain(cell)))
-
-
-def _cells(text: str, separator: str, width: int, header: list[str]) -> Any:
-    if "\n#" in text:
-        text = re.sub(r"\n#[^\n]*", "", text)
-    padded_width = text.partition("\n")[0].count(separator) + 1 if separator != " " else 0
-    cells = pd.read_csv(
+def _frame(text: str, layout: Layout, small: bool) -> Any:
+    if "#" in text:
+        text = re.sub(r"(?m)^#(?!N/A).*\n?", "", text)
+    separator = layout.separator
+    padded_width = 0 if separator == " " else text.lstrip("\n").partition("\n")[0].count(separator)
+    return pd.read_csv(
         io.StringIO(text),
         sep=r"\s+" if separator == " " else separator,
         header=None,
-        names=range(max(width, padded_width) + 1),  # one more, for rows that end in a separator
-        dtype=str if len(text) < _SMALL_CHARACTERS else None,
+        names=range(max(layout.width, padded_width + 1) + 1),  # one more, for a last separator
+        dtype=str if small else None,
         keep_default_na=False,
-        na_values=[""],
+        na_values=[""] if small else [*numbers.MISSING, "NaN", "NA", "N/A", "NULL"],
+        skip_blank_lines=layout.width > 1,  # in one column, an empty line is an empty sample
         skipinitialspace=True,
         low_memory=False,
-    )
-    cells = cells.iloc[:, :width].dropna(how="all")
-    repeats_header = cells[0] == header[0] if header and header[0] else np.zeros(len(cells), bool)
-    return cells[~repeats_header].reset_index(drop=True)
+    ).pipe(_without_empty_surplus, layout.width)
 
 
-def _numbers(text: Any) -> tuple[Floats, Any]:
-    """The values, and which cells are neither a number nor a way to say that there is none."""
-    text = text.str.replace("\N{MINUS SIGN}", "-").str.replace(r"[\s\xa0\u202f']", "", regex=True)
-    if grouping := _thousands_mark(text):
-        text = text.str.replace(grouping, "")
-    values = np.array(pd.to_numeric(text.str.replace(",", "."), errors="coerce"), float)
-    values[np.isinf(values)] = np.nan
-    return values, np.isnan(values) & ~text.str.lower().isin(_MISSING).to_numpy()
-
-
-def _thousands_mark(text: Any) -> str:
-    """A mark groups digits if the other is the decimal one, or if 1,024 stands beside 987."""
-    for mark, other in (",.", ".,"):
-        marked = text[text.str.contains(mark, regex=False)]
-        grouped = rf"-?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?"
-        if len(marked) and marked.str.fullmatch(grouped).all():
-            smaller = text.str.fullmatch(rf"-?\d{{3}}(\{other}\d*)?").any()
-            if smaller or marked.str.contains(other, regex=False).any():
-                return mark
-    return ""
+def _without_empty_surplus(frame: Any, width: int) -> Any:
+    return frame if frame.iloc[:, width:].notna().any(axis=None) else frame.iloc[:, :width].copy()

@@ -1,186 +1,213 @@
 """Recordings in text tables: beats, RR lists, heart rate, activity and waveforms."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from somnolog.basics.arrays import Floats, Ints
+from somnolog.basics.arrays import Floats, Ints, Mask
 from somnolog.basics.paths import stem
 from somnolog.errors import InputError
 from somnolog.readers import channels, names
 from somnolog.readers.files import check_duration
-from somnolog.readers.options import SECONDS_PER, ReadOptions
-from somnolog.readers.stage_labels import stage_of
+from somnolog.readers.options import ReadOptions
+from somnolog.readers.text import beats, readings
 from somnolog.readers.text.cells import Table, read_table
-from somnolog.readers.text.time_column import TimeAxis, is_clock, time_axis
-from somnolog.readers.text.waveforms import read_waveforms
+from somnolog.readers.text.columns import assigned
+from somnolog.readers.text.time_column import TimeAxis, best_axis, stated_start
+from somnolog.readers.text.waveforms import even_axis, signals_in
 from somnolog.recording import Beats, Channel, Pulses, Recording, Series, intervals
 
-_INTERVAL_S = (0.2, 3.0)
-_SMOOTH = 0.6  # second against first differences: a sampled wave is under it, a rhythm over
-# What the name of a file without a header says of its last column
-_TELLING_NAMES = {"hr": r"heart ?rate|\bhr\b", "activity": r"counts|activity", "rr": r"\b(rr|ibi)"}
+_SAME_HEART_RATE = 0.1
+_ENOUGH_BEATS = 0.8  # of the time that heart rate covers, for it not to be kept as well
+_OF_BEATS = ("r_uv", "t_uv")
+_OF_PULSES = ("amplitude", "red_ac", "red_dc", "ir_ac", "ir_dc")
 
 
 def read_tabular(path: Path, options: ReadOptions) -> Recording:
-    table = read_table(path)
-    if not table.has_header and not options.channels:
-        options = replace(options, channels=_guess_columns(table, options))
-    roles = names.candidates(table.labels, options, path)
-    for role in ("rr", "hr", "activity"):
-        if role in roles and table.cells[roles[role][0]].isna().all():
-            if role != "rr" and len(roles) <= 2:
-                raise InputError(f"{path}: the column {table.labels[roles[role][0]]!r} is empty")
-            del roles[role]
-    time = min(roles.get("time", ()), key=lambda c: _time_rank(table, c), default=None)
-    axis = None if time is None else time_axis(table, time, options)
-    if any(channel in roles for channel in Channel):
-        return read_waveforms(table, axis, options)
-    _refuse_hypnogram(table)
-    if axis is None:
-        if "rr" not in roles:
-            raise InputError(
-                f"{path} has no column of times, RR intervals, ECG or PPG; it has "
-                f"{names.listed(table.labels)}. Name them like this: --channel time=LABEL"
+    recording = recording_in(read_table(path), options)
+    check_duration(recording.duration_s, path)
+    return recording
+
+
+def recording_in(table: Table, options: ReadOptions) -> Recording:
+    """All that the table holds. Unless it has waveforms, it may last any number of days."""
+    return _Reading(*assigned(table.without_footer(), options), options).whole()
+
+
+class _Reading:
+    """One table on its way to a recording."""
+
+    def __init__(self, table: Table, roles: dict[str, list[int]], options: ReadOptions) -> None:
+        self.table, self.roles, self.options = table, roles, options
+        self.axis = best_axis(table, roles.get("time", ()), options)
+        self.night = Recording(stem(table.path), 0.0)
+        self.used: dict[str, int] = {}
+        self.notices = list(table.facts.notices)
+
+    def whole(self) -> Recording:
+        table, roles = self.table, self.roles
+        if waveforms := any(channel in roles for channel in Channel):
+            self.night, self.used = signals_in(table, roles, self.axis, self.options)
+            self.notices += self.night.notices
+            if roles.keys() & {"hr", "rr"}:  # they may go on through a waveform's gaps
+                self.night = replace(self.night, events=())
+        axis = self.axis or self._implied_axis()
+        if "hr" in roles or "activity" in roles:
+            self._add_readings(axis)
+        if "rr" in roles or not (waveforms or self.used):
+            self._add_beats(axis)
+        if not self.used:
+            raise channels.nothing_usable(table.path, table.labels, self.notices)
+        if table.facts.rows not in (None, len(table), table.slots is None or table.slots[-1] + 1):
+            self.notices.append(
+                f"the header states {table.facts.rows} rows, and there are {len(table)}"
             )
-        return _from_rr_list(table, roles["rr"][0])
-    return _from_timed_rows(table, roles, axis)
+        self.notices += [
+            f"{table.labels[at]!r} is taken as {role}, since {reason}"
+            for pattern, reason in table.facts.guesses.items()
+            for role, at in self.used.items()
+            if at in table.named(pattern) and role not in self.options.channels
+        ]
+        notices = (*self.notices, *axis.notices, *names.rivals(table.labels, roles, self.used))
+        origin = table.origin(dict(axis.columns) | self.used)
+        return replace(
+            self.night, start=axis.start, notices=tuple(dict.fromkeys(notices)), origins=(origin,)
+        )
 
+    def _implied_axis(self) -> TimeAxis:
+        """Without a column of times, rows follow one another by their intervals, or at a rate."""
+        table, roles = self.table, self.roles
+        if "rr" in roles and not self.night.signals:
+            start, notices = stated_start(table, self.options)
+            rr_s = beats.intervals_s(table, roles["rr"][0])
+            if missing := np.isnan(rr_s).sum():
+                notices += (f"{missing} missing interval(s) are given the time of a typical one",)
+            return TimeAxis(beats.list_times_s(rr_s), start, notices=notices)
+        if roles and (even := even_axis(table, self.options)):
+            self._last(float(even[0].seconds[-1]) + 1 / even[1])
+            return even[0]
+        raise InputError(
+            f"{table.path} has no column of times, RR intervals, ECG or PPG; it has "
+            f"{names.listed(table.labels)}. Name them like this: --channel time=LABEL"
+            + ", or give --rate HZ"
+            * bool(roles)
+        )
 
-def _time_rank(table: Table, column: int) -> bool:
-    return not (table.is_numeric(column) or is_clock(table, column))
+    def _add_readings(self, axis: TimeAxis) -> None:
+        table, seconds = self.table, axis.seconds
+        if (
+            axis.start
+            and "rr" not in self.roles
+            and (spread := readings.spread_out(seconds)) is not None
+        ):
+            seconds = spread
+            self.notices.append("rows that share a time are spread evenly until the next")
+        rows = self._usable(seconds)
+        time_s = seconds[rows]
+        if "activity" in self.roles:
+            counts = Series(time_s, self._values("activity")[rows])
+            counts, notices = readings.activity(table, counts)
+            self._add(notices, activity=counts)
+            if table.facts.own_counts and len(time_s) > 1:  # each counts until the next
+                self._last(float(time_s[-1] + np.median(np.diff(time_s))))
+        if "hr" in self.roles:
+            bpm = Series(time_s, self._values("hr")[rows])
+            try:
+                bpm, notices = readings.heart_rate(table, self.used["hr"], bpm)
+                self._add(notices, heart_rate_bpm=bpm)
+            except InputError:
+                if self.roles.keys() <= {"time", "hr"}:
+                    raise
+                self.notices.append(
+                    f"{table.labels[self.used.pop('hr')]!r} is left out: it holds no heart rate"
+                )
+        if "rr" in self.roles:
+            return
+        self._last(float(time_s[-1]))
+        if not axis.unit_known and len(time_s) > 5 and np.median(np.diff(time_s)) >= 200:
+            raise InputError(f"{table.path} has times that are hardly seconds; give --time-unit")
 
+    def _add_beats(self, axis: TimeAxis) -> None:
+        table, rr_s = self.table, None
+        if "rr" in self.roles:
+            self.used["rr"] = self.roles["rr"][0]
+            rr_s = beats.intervals_s(table, self.used["rr"])
+        seconds = beats.stamps_s(table, axis, rr_s)
+        arrived = None if rr_s is None else beats.from_arrivals(seconds, rr_s)
+        if rr_s is not None:
+            rr_s[self._disowned()] = np.nan
+            self._check_heart_rate(rr_s)
+        if rr_s is not None and arrived:
+            rows, time_s, notices = arrived
+            self._add(notices, beats=beats.with_first_beats(time_s, rr_s[rows]))
+        elif rr_s is not None and not self.axis:
+            time_s = seconds
+            self._add((), beats=Beats(np.append(0, time_s), np.append(np.nan, rr_s)))
+        else:
+            time_s = seconds[rows := self._usable(seconds)]
+            self._add_detections(time_s, intervals(time_s) if rr_s is None else rr_s[rows], rows)
+        if not self.used and len(table.labels) > len(axis.columns):
+            self.notices.append("no column is a known signal, so the times are taken for beats")
+        self.used = self.used or dict(axis.columns)
+        self._last(float(time_s[-1]))
+        if (bpm := self.night.heart_rate_bpm) and rr_s is not None:
+            covered_s = np.diff(bpm.time_s).clip(max=60).sum()
+            if np.nansum(rr_s) >= _ENOUGH_BEATS * covered_s:
+                self._add((), heart_rate_bpm=None)
+                del self.used["hr"]
 
-def _guess_columns(table: Table, options: ReadOptions) -> dict[str, str]:
-    width, name = len(table.labels), names.plain(stem(table.path))
-    told = next((role for role, way in _TELLING_NAMES.items() if re.search(way, name)), None)
-    if width == 2 and told:
-        return {"time": "1", told: "2"}
-    _refuse_hypnogram(table)
-    if width == 1 and not options.rate_hz and (told == "rr" or _is_rhythm(table.numbers(0))):
-        return {"rr": "1"}
-    raise InputError(
-        f"{table.path} has no header, so what its {width} column(s) hold is unknown. Say so by "
-        "number: --channel ppg=1 --rate HZ for a waveform, --channel rr=1 for intervals, or "
-        "--channel time=1 --channel hr=2"
-    )
+    def _add_detections(self, time_s: Floats, rr_s: Floats, rows: Ints) -> None:
+        """Beats, or pulses if they are as `export` writes them, with their amplitudes."""
+        table = self.table
+        places = {names.plain(label).replace(" ", "_"): at for at, label in enumerate(table.labels)}
+        are_pulses = "interval_s" in places and "amplitude" in places
+        found = {
+            name: places[name]
+            for name in (_OF_PULSES if are_pulses else _OF_BEATS)
+            if name in places
+        }
+        columns = {name: table.numbers(at)[rows] for name, at in found.items()}
+        self.used |= found
+        if are_pulses:
+            self._add((), pulses=Pulses(time_s, rr_s, **columns))
+        else:
+            self._add((), beats=Beats(time_s, rr_s, **columns))
 
-
-def _is_rhythm(values: Floats) -> bool:
-    values = values[np.isfinite(values)]
-    if len(values) < 3 or _interval_unit_s(values) is None:
-        return False
-    return np.diff(values, 2).std() >= _SMOOTH * np.diff(values).std()
-
-
-def _interval_unit_s(values: Floats) -> float | None:
-    """Seconds or milliseconds: a heart's intervals cannot be mistaken between them."""
-    for unit_s in (1.0, 1e-3):
-        plausible = (values * unit_s >= _INTERVAL_S[0]) & (values * unit_s <= _INTERVAL_S[1])
-        if plausible.sum() >= 0.7 * np.isfinite(values).sum():
-            return unit_s
-    return None
-
-
-def _refuse_hypnogram(table: Table) -> None:
-    for column in range(len(table.labels)):
-        cells = table.cells[column][:50].dropna().astype(str)
-        worded = [cell for cell in cells if re.search("[a-zA-Z]", cell)]
-        if 2 * sum(stage_of(cell) is not None for cell in set(worded) - {"N"}) > len(set(cells)):
-            raise InputError(
-                f"{table.path} is a hypnogram, with no ECG, PPG or beats; give it to "
-                "`somnolog compare`"
+    def _check_heart_rate(self, rr_s: Floats) -> None:
+        if "hr" not in self.used:
+            return
+        bpm = self.table.numbers(self.used["hr"])
+        both = np.isfinite(rr_s) & (bpm > 0)
+        if both.sum() >= 10 and abs(np.median((bpm * rr_s)[both]) / 60 - 1) > _SAME_HEART_RATE:
+            self.notices.append(
+                f"its heart rate, typically {np.median(bpm[both]):.0f}, disagrees with its "
+                f"intervals, which give {60 / np.median(rr_s[both]):.0f}; the intervals are used"
             )
 
+    def _values(self, role: str) -> Floats:
+        self.used[role] = self.roles[role][0]
+        return np.where(self._disowned(), np.nan, self.table.numbers(self.used[role]))
 
-def _rr_s(table: Table, column: int) -> Floats:
-    values = table.numbers(column)
-    unit_s = _interval_unit_s(values)
-    if unit_s is None:
-        raise InputError(
-            f"{table.path}: the column {table.labels[column]!r}, typically {np.nanmedian(values):g}"
-            ", holds no heartbeat intervals in seconds or milliseconds"
-        )
-    return np.where(values > 0, values * unit_s, np.nan)
+    def _disowned(self) -> Mask:
+        table = self.table
+        for column in table.named(table.facts.invalid)[:1]:
+            self.used["invalid"] = column
+            if (flagged := table.numbers(column) > 0).any():
+                self.notices.append(
+                    f"{flagged.sum()} row(s) marked {table.labels[column]!r} are left out"
+                )
+            return flagged
+        return np.zeros(len(table), bool)
 
+    def _usable(self, seconds: Floats) -> Ints:
+        rows, notices = readings.usable_rows(seconds, self.table.path)
+        self.notices += notices
+        return rows
 
-def _from_rr_list(table: Table, column: int) -> Recording:
-    """The first beat is at time 0. A missing interval takes the time of a typical one."""
-    rr_s = _rr_s(table, column)
-    if not np.isfinite(rr_s).any():
-        raise InputError(f"{table.path} holds no intervals")
-    time_s = np.append(0, np.cumsum(np.nan_to_num(rr_s, nan=float(np.nanmedian(rr_s)))))
-    check_duration(time_s[-1], table.path)
-    return Recording(stem(table.path), time_s[-1], beats=Beats(time_s, np.append(np.nan, rr_s)))
+    def _add(self, notices: tuple[str, ...], **parts: Beats | Pulses | Series | None) -> None:
+        self.night = replace(self.night, **parts)
+        self.notices += notices
 
-
-def _from_timed_rows(table: Table, roles: dict[str, list[int]], axis: TimeAxis) -> Recording:
-    is_series = "rr" not in roles and ("hr" in roles or "activity" in roles)
-    seconds = axis.seconds if is_series else _beat_times_s(table, axis, "rr" in roles)
-    rows, notices = _usable_rows(seconds, table.path)
-    time_s = seconds[rows]
-    recording = Recording(stem(table.path), time_s[-1], axis.start, notices=axis.notices + notices)
-    if "activity" in roles:
-        activity = Series(time_s, table.numbers(roles["activity"][0])[rows])
-        recording = replace(recording, activity=activity)
-    if is_series and "hr" in roles:
-        heart_rate = _heart_rate(table, roles["hr"][0], time_s, rows)
-        recording = replace(recording, heart_rate_bpm=heart_rate)
-    check_duration(time_s[-1], table.path)
-    if is_series:
-        _check_steps(table, axis, time_s)
-        return recording
-    rr_s = _rr_s(table, roles["rr"][0])[rows] if "rr" in roles else intervals(time_s)
-    extras = {names.plain(label).replace(" ", "_"): at for at, label in enumerate(table.labels)}
-
-    def extra(name: str) -> Floats | None:
-        return table.numbers(extras[name])[rows] if name in extras else None
-
-    if "interval_s" in extras and (amplitude := extra("amplitude")) is not None:
-        lights = map(extra, ("red_ac", "red_dc", "ir_ac", "ir_dc"))
-        return replace(recording, pulses=Pulses(time_s, rr_s, amplitude, *lights))
-    return replace(recording, beats=Beats(time_s, rr_s, extra("r_uv"), extra("t_uv")))
-
-
-def _beat_times_s(table: Table, axis: TimeAxis, has_intervals: bool) -> Floats:
-    steps = np.diff(np.unique(axis.seconds[np.isfinite(axis.seconds)]))
-    if len(steps) < 5 or (has_intervals and axis.unit_known):
-        return axis.seconds
-    typical = float(np.median(steps))
-    regular = len(table.labels) > 1 and not has_intervals and np.ptp(steps) < 1e-6 * typical
-    if not regular and _INTERVAL_S[0] <= typical <= _INTERVAL_S[1]:
-        return axis.seconds
-    raise InputError(
-        f"{table.path} has times {typical:.4g} s apart, which are no heartbeats, and no known "
-        f"signal among {names.listed(table.labels)}. Give --time-unit "
-        f"({', '.join(SECONDS_PER)}), or name a column like this: --channel ecg=LABEL"
-    )
-
-
-def _check_steps(table: Table, axis: TimeAxis, time_s: Floats) -> None:
-    if not axis.unit_known and len(time_s) > 5 and np.median(np.diff(time_s)) >= 200:
-        raise InputError(f"{table.path} has times that are hardly seconds; give --time-unit")
-
-
-def _usable_rows(seconds: Floats, path: Path) -> tuple[Ints, tuple[str, ...]]:
-    """The rows in order of time, without repeats or those before the start."""
-    early = int((seconds < 0).sum())
-    rows = np.flatnonzero(seconds >= 0)
-    if not len(rows):
-        raise InputError(f"{path} has no rows at or after time 0")
-    notices = (f"{early} row(s) before time 0 dropped",) if early else ()
-    return rows[np.unique(seconds[rows], return_index=True)[1]], notices
-
-
-def _heart_rate(table: Table, column: int, time_s: Floats, rows: Ints) -> Series:
-    bpm, label = table.numbers(column)[rows], table.labels[column]
-    low, high = channels.HEART_RATE_BPM
-    plausible = (bpm >= low) & (bpm <= high)
-    if plausible.sum() < (bpm > 0).sum() / 2:
-        raise InputError(
-            f"{table.path}: the column {label!r}, typically {np.nanmedian(bpm):g}, is no heart "
-            f"rate in beats a minute. If it is a pulse wave, give --channel ppg={label}"
-        )
-    return Series(time_s[plausible], bpm[plausible])
+    def _last(self, at_least_s: float) -> None:
+        self.night = replace(self.night, duration_s=max(self.night.duration_s, at_least_s))

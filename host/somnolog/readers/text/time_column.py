@@ -1,77 +1,189 @@
-"""A table's time axis, from numbers in any unit or from clock times."""
+"""A table's time axis, from numbers in any unit, from clock times, or from a stated start."""
 
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time, timedelta
+from typing import Any
 
 import numpy as np
 
+from somnolog.basics import wall_clock
 from somnolog.basics.arrays import Floats
+from somnolog.basics.wall_clock import UNKNOWN_DATE
 from somnolog.errors import InputError
 from somnolog.readers import names
 from somnolog.readers.options import SECONDS_PER, ReadOptions
 from somnolog.readers.text import clock_text
 from somnolog.readers.text.cells import Table
+from somnolog.readers.text.numbers import MISSING
 
 _UNIX_S = (6e8, 4e9)  # the years 1989 to 2096
 _SERIAL_DAYS, _SERIAL_ZERO = (32_000, 72_000), datetime(1899, 12, 30)  # a spreadsheet's dates
+_UNITS_S = (1.0, 1e-3, 1e-6, 1e-9)
+_CHECKED_ROWS = 2000
+_LATEST_PACKET_S = 10
 
 
 @dataclass(frozen=True, eq=False)
 class TimeAxis:
-    """`unit_known` is False for bare numbers, which are taken as seconds."""
+    """`unit_known` is False for bare numbers, which are taken as seconds.
+
+    `columns` are those that it was made from, by what each gave.
+    """
 
     seconds: Floats
     start: datetime | None = None
     unit_known: bool = True
     notices: tuple[str, ...] = ()
+    columns: tuple[tuple[str, int], ...] = ()
 
 
 def is_clock(table: Table, column: int) -> bool:
-    cells = table.cells[column][:20].dropna().astype(str)
-    return 2 * sum(map(clock_text.has_time, cells)) > len(cells) and not _is_date(table, column)
+    cells = table.sample(column)[:20]
+    timed = sum(clock_text.has_time(cell) and clock_text.is_moment(cell) for cell in cells)
+    return 2 * timed > len(cells) and not _is_date(table, column)
+
+
+def best_axis(table: Table, named: Sequence[int], options: ReadOptions) -> TimeAxis | None:
+    """From the columns that are named as times, or else from any clock.
+
+    Beside a clock, a sensor's own timer is the finer of the two, and the clock only dates it.
+    """
+    if "time" in options.channels:
+        return time_axis(table, named[0], options)
+    clocks = [at for at in named if is_clock(table, at)]
+    timers = [at for at in named if at not in clocks and table.is_numeric(at)]
+    if not clocks:
+        clocks = [at for at in range(len(table.labels)) if at not in named and is_clock(table, at)]
+    if len(timers) > 1 or clocks:
+        timers = [at for at in timers if _advances(table, at)] or timers[: not clocks]
+    if clocks and timers:
+        counts_beats = table.named(r"^(r peaks?|beats?)$")
+        paired = (_dated(table, at, clocks[0], options) for at in timers if at not in counts_beats)
+        if axis := next(filter(None, paired), None):
+            return axis
+    column = next(iter(table.named("^time s$") + clocks + timers or named), None)
+    return None if column is None else time_axis(table, column, options)
 
 
 def time_axis(table: Table, column: int, options: ReadOptions) -> TimeAxis:
     if is_clock(table, column):
         return _from_clock(table, column, options)
-    values = table.numbers(column)
+    values, columns = table.numbers(column), (("time", column),)
     if not np.isfinite(values).any():
         raise InputError(f"{table.path}: the column {table.labels[column]!r} holds no times")
-    scale = SECONDS_PER.get(options.time_unit or names.split_unit(table.labels[column])[1])
+    scale = _unit_s(table, column, options)
     first = float(np.nanmin(values))
     if not scale and _SERIAL_DAYS[0] < first < np.nanmax(values) < min(first + 14, _SERIAL_DAYS[1]):
         start = _SERIAL_ZERO + timedelta(seconds=round(first * 86400))
-        return TimeAxis(np.round((values - first) * 86400, 3), start)
-    for unit_s in (scale,) if scale else (1.0, 1e-3, 1e-6, 1e-9):
-        if _UNIX_S[0] < first * unit_s < _UNIX_S[1]:
-            return TimeAxis((values - first) * unit_s, datetime.fromtimestamp(first * unit_s, UTC))
-    return TimeAxis(values * (scale or 1), unit_known=bool(scale))
+        return TimeAxis(np.round((values - first) * 86400, 3), start, columns=columns)
+    if unix := _unix(first, (scale,) if scale else _UNITS_S):
+        return TimeAxis((values - first) * unix[1], unix[0], columns=columns)
+    start, notices = stated_start(table, options)
+    return TimeAxis(values * (scale or 1), start, bool(scale), notices, columns)
+
+
+def stated_start(table: Table, options: ReadOptions) -> tuple[datetime | None, tuple[str, ...]]:
+    """The start that stands above the table, if it has a time of day, and any doubts about it."""
+    text = table.facts.start
+    if text.replace(".", "", 1).isdecimal():
+        return (unix[0] if (unix := _unix(float(text), _UNITS_S)) else None), ()
+    if not clock_text.has_time(text):
+        return None, ()
+    try:
+        times = _parsed([text], table, options)
+    except InputError:
+        return None, (f"the stated start, {text!r}, cannot be read",)
+    return times.start, times.notices
+
+
+def _unit_s(table: Table, column: int, options: ReadOptions) -> float | None:
+    return SECONDS_PER.get(options.time_unit or names.split_unit(table.labels[column])[1])
+
+
+def _unix(stamp: float, units_s: Sequence[float]) -> tuple[datetime, float] | None:
+    unit_s = next((each for each in units_s if _UNIX_S[0] < stamp * each < _UNIX_S[1]), None)
+    return (datetime.fromtimestamp(stamp * unit_s, UTC), unit_s) if unit_s else None
+
+
+def _advances(table: Table, column: int) -> bool:
+    steps = np.diff((values := table.numbers(column))[np.isfinite(values)])
+    return bool((steps > 0).sum() > 9 * (steps < 0).sum())
+
+
+def _dated(table: Table, timer: int, clock: int, options: ReadOptions) -> TimeAxis | None:
+    """The timer's seconds with the clock's date, if the two keep step."""
+    rows = np.unique(np.linspace(0, len(table) - 1, _CHECKED_ROWS).astype(int))
+    shown, values = _from_clock(table, clock, options, rows), table.numbers(timer)
+    both = np.isfinite(shown.seconds + values[rows])
+    scale = _unit_s(table, timer, options)
+    if not both.any() or not (scale or np.ptp(shown.seconds[both]) > 3 * _LATEST_PACKET_S):
+        return None
+    zero = 0 if timer in table.named("^time s$") else np.nanmin(values)
+    for unit_s in (scale,) if scale else _UNITS_S:
+        seconds = (values - zero) * unit_s
+        leads_s = (shown.seconds - seconds[rows])[both]
+        astray_s = (leads_s - leads_s[0] + 1800) % 3600 - 1800  # the clocks may have changed
+        allowed_s = _LATEST_PACKET_S + 1e-3 * np.ptp(shown.seconds[both])
+        if (np.abs(astray_s) < (60 if scale else 0) + allowed_s).all() and np.ptp(leads_s) < 3700:
+            start = shown.start and wall_clock.later(shown.start, float(leads_s[0]))
+            notices = tuple(notice for notice in shown.notices if "summer" not in notice)
+            columns = (
+                ("time", timer),
+                *(("start" if r == "time" else r, c) for r, c in shown.columns),
+            )
+            return TimeAxis(seconds, start, True, notices, columns)
+    return None
 
 
 def _is_date(table: Table, column: int) -> bool:
-    cells = table.cells[column][:20].dropna().astype(str)
-    dated = all(clock_text.date_in(cell) == cell.strip() for cell in cells)
-    named = "date" in names.plain(table.labels[column])
+    cells = table.sample(column)[:20]
+    dated = all(clock_text.date_in(cell) == cell for cell in cells)
+    named = column in table.named("date|datum")
     return len(cells) > 0 and dated and (named or not all(map(clock_text.has_time, cells)))
 
 
-def _from_clock(table: Table, column: int, options: ReadOptions) -> TimeAxis:
-    cells = table.text(column)
-    known = (cells != "").to_numpy()
-    if not clock_text.date_in(cells[known].iloc[0]) or ":" not in cells[known].iloc[0]:
-        dates = next((table.text(c) for c in range(len(table.labels)) if _is_date(table, c)), None)
-        stated = [line for line in table.preamble.splitlines() if _tells_start_date(line)]
-        day = clock_text.date_in(stated[0]) if stated else ""
-        cells = (day if dates is None else dates) + " " + cells
-    times = clock_text.parse_clock(cells[known].tolist(), options.date_order, table.path)
+def _from_clock(
+    table: Table, column: int, options: ReadOptions, rows: Any = slice(None)
+) -> TimeAxis:
+    cells, columns = table.text(column, rows), (("time", column),)
+    known = ~cells.isin([*MISSING, "NaN", "NaT"]).to_numpy()
+    if not known.any():
+        return TimeAxis(np.full(len(cells), np.nan), columns=columns)
+    undated = not clock_text.date_in(first := cells[known].iloc[0]) or ":" not in first
+    dates = next((at for at in range(len(table.labels)) if undated and _is_date(table, at)), None)
+    if dates is not None:
+        cells, columns = table.text(dates, rows) + " " + cells, (*columns, ("date", dates))
+    elif undated and (day := clock_text.date_in(table.facts.start)):
+        cells = day + " " + cells
+    times = _parsed(cells[known].tolist(), table, options)
     seconds = np.full(len(cells), np.nan)
     seconds[known] = times.seconds
-    elapsed = times.start.replace(tzinfo=None) == datetime(1985, 1, 1)  # 00:00:00, with no date
-    return TimeAxis(seconds, None if elapsed else times.start, notices=times.notices)
+    axis = TimeAxis(seconds, times.start, notices=times.notices, columns=columns)
+    if not undated or dates is not None:
+        return axis
+    return replace(axis, start=_start_without_date(times.start, stated_start(table, options)[0]))
 
 
-def _tells_start_date(line: str) -> bool:
-    words = names.plain(line)
-    return words.startswith(("recording date", "start date", "start time", "date")) and bool(
-        clock_text.date_in(line)
-    )
+def _start_without_date(shown: datetime, stated: datetime | None) -> datetime | None:
+    """A clock that begins at 0:00:00 counts from the start. Any other shows the time of day."""
+    if shown.time() < time(0, 0, 1, 1) and (stated or shown.date() == UNKNOWN_DATE):
+        return stated and wall_clock.later(
+            stated, (shown - datetime.combine(shown, time())).seconds
+        )
+    if not stated or shown.date() == UNKNOWN_DATE:
+        return shown
+    after_midnight = wall_clock.seconds_between(shown, stated) > 12 * 3600
+    return shown.replace(tzinfo=shown.tzinfo or stated.tzinfo) + timedelta(days=after_midnight)
+
+
+def _parsed(cells: list[str], table: Table, options: ReadOptions) -> clock_text.ClockTimes:
+    zone = wall_clock.zone_named(options.timezone) if options.timezone else None
+    facts = table.facts
+    order = options.date_order or facts.date_order
+    if facts.utc or (facts.utc_if_zoned and zone):
+        times = clock_text.parse_clock(cells, order, table.path, UTC)
+        return replace(times, start=times.start.replace(tzinfo=times.start.tzinfo or UTC))
+    times = clock_text.parse_clock(cells, order, table.path, zone)
+    notice = f"{facts.kind} writes these times in UTC; --timezone makes them local"
+    return replace(times, notices=times.notices + (notice,) * facts.utc_if_zoned)

@@ -1,0 +1,140 @@
+"""The makers whose files begin with a header of their own. Each function takes the first lines."""
+
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from somnolog.errors import InputError
+from somnolog.readers import files, names
+from somnolog.readers.stage_labels import stage_of
+from somnolog.readers.text import clock_text
+from somnolog.readers.text.facts import Facts
+
+_STAMP = r"(\d{10}(?:[.,]\d{1,9}\b)?|\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?)"
+_GAP = r"[ \t,;|\"'\xa0]*"
+# The start, once for each column; then the rate as often, or the word IBI beside the start
+E4 = (
+    rf"\A{_GAP}{_STAMP}(?:{_GAP}IBI{_GAP}$|(?:{_GAP}\1){{0,2}}{_GAP}\n"
+    rf"{_GAP}(1|4|32|64)(?:[.,]0+)?(?:{_GAP}\2(?:[.,]0+)?){{0,2}}{_GAP}$)"
+)
+# A name, the date, the time, and a code for the epoch's length
+AWD = (
+    rf"\A(?:.*\n)?{_GAP}(\d\d?[-/ ]\w{{2,4}}[-/ ]\d{{2,4}}){_GAP}\n"
+    rf"{_GAP}(\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?){_GAP}\n{_GAP}(C?\d\d?){_GAP}$"
+)
+
+_E4_LABELS = {"64": ("BVP",), "32": ("x (g/64)", "y (g/64)", "z (g/64)"), "1": ("HR",)}
+_AWD_EPOCH_S = {"1": 15, "2": 30, "4": 60, "8": 120, "20": 300, "81": 2, "C1": 5, "C2": 10}
+_OPENSIGNALS_NAMES = {"ecg": "ECG", "bvp": "BVP", "pzt": "Resp", "rip": "Resp", "eeg": "EEG"}
+
+
+def empatica(lines: list[str], path: Path) -> Facts:
+    start, rate = _groups(E4, lines)
+    facts = Facts("Empatica E4", start.replace(",", ".") + " UTC" * (":" in start))
+    if not rate:
+        return replace(facts, skip=1, labels=("time (s)", "IBI (s)"))
+    if rate not in _E4_LABELS:
+        raise InputError(
+            f"{path} looks like an Empatica E4's skin conductance or temperature, which are not "
+            "used; give its folder, or BVP.csv, IBI.csv or HR.csv"
+        )
+    return replace(facts, skip=2, rate_hz=float(rate), labels=_E4_LABELS[rate])
+
+
+def actiwatch(lines: list[str], path: Path) -> Facts:
+    """The age, the serial number and the sex come next, and any of them may be left blank."""
+    day, time, code = _groups(AWD, lines)
+    if code.upper() not in _AWD_EPOCH_S:
+        raise InputError(f"{path} is an Actiwatch file with an unknown epoch code, {code!r}")
+    age = 3 + next(at for at, line in enumerate(lines) if day in line)
+    worded = [at for at in range(age, age + 3) if re.match(r"\W*[A-Za-z]", "".join(lines[at:][:1]))]
+    return Facts(
+        "Actiwatch AWD",
+        f"{day} {time}",
+        step_s=_AWD_EPOCH_S[code.upper()],
+        skip=max(worded, default=age) + 1,
+        labels=("activity", "light or other"),
+        noise=r" *M\b",  # the event button
+        own_counts=True,
+        many_nights=True,
+    )
+
+
+def actigraph(lines: list[str], path: Path) -> Facts:
+    """Raw acceleration has an epoch period of zero. Names for the columns are optional."""
+    skip = next(at for at, line in enumerate(lines) if at and re.fullmatch(r"\W*-{9,}\W*", line))
+    facts = Facts("ActiGraph", many_nights=True)
+    stated = facts.with_stated("\n".join(line.strip(' ",;\t') for line in lines[:skip]))
+    if not stated.step_s:
+        stamped = clock_text.has_time(lines[-1])
+        rate = re.search(r"\bat (\d+) Hz", "\n".join(lines[:skip]))
+        labels = ("time",) * stamped + ("x", "y", "z")
+        return replace(stated, skip=skip + 1, rate_hz=rate and float(rate[1]), labels=labels)
+    return replace(
+        stated,
+        skip=skip + 1,
+        rate_hz=None,
+        labels=("Axis1",),
+        roles={"activity": ("^axis ?1$", "^activity$")},
+        own_counts=True,
+    )
+
+
+def opensignals(lines: list[str], path: Path) -> Facts:
+    """One line of JSON describes each device's columns, of which the sensors' come last."""
+    line = next(line for line in lines if "{" in line)
+    text = line[line.index("{") : line.rindex("}") + 1]
+    devices = json.loads(text.replace('""', '"') if text.startswith('{""') else text).values()
+    devices = sorted(devices, key=lambda device: device.get("position", 0))
+    labels = [label for device in devices for label in _opensignals_labels(device)]
+    first = devices[0]
+    return Facts(
+        "OpenSignals",
+        f"{first.get('date', '')} {first.get('time', '')}",
+        rate_hz=float(first["sampling rate"]),
+        skip=1 + next(at for at, line in enumerate(lines) if "endofheader" in line.lower()),
+        labels=tuple(labels),
+        counter="^nseq$",
+    )
+
+
+def _opensignals_labels(device: dict) -> list[str]:
+    columns, sensors = device["column"], device.get("sensor", [])
+    axes = iter("xyz" if sum(s.upper() in ("XYZ", "ACC") for s in sensors) == 3 else "")
+    others = columns[: len(columns) - len(sensors)]
+    labels = [re.sub(r"^(?=[IO]\d$)", "digital ", column) for column in others]  # O1 is no EEG
+    for column, sensor in zip(columns[len(labels) :], sensors, strict=True):
+        name = _OPENSIGNALS_NAMES.get(sensor[:3].lower(), sensor)
+        axis = next(axes, None) if sensor.upper() in ("XYZ", "ACC") else None
+        labels.append(axis or (column if sensor.upper() == "RAW" else f"{name} {column}"))
+    return labels
+
+
+def domino(lines: list[str], path: Path) -> Facts:
+    if re.search(r"signal type: *impuls", "\n".join(lines[:8]), re.IGNORECASE):
+        raise InputError(
+            f"{path} is Domino's list of events, with no signal or stages; give its export of a "
+            "signal, or for `somnolog compare` its sleep profile"
+        )
+    return Facts("Domino", unscored=("A",))
+
+
+def bids(lines: list[str], path: Path) -> Facts:
+    """The levels of a coded column are in the JSON file beside it."""
+    facts = Facts("BIDS events", stage_codes="aasm" if "stage_hum" in lines[0] else None)
+    sidecar = path.with_name(re.sub(r"\.\w+(\.gz)?$", ".json", path.name))
+    try:
+        columns = json.loads(files.read_text(sidecar, 1 << 20)) if sidecar != path else {}
+        levels = next(c["Levels"] for name, c in columns.items() if "stag" in names.plain(name))
+        stages = {int(code): stage_of(str(label)) for code, label in levels.items()}
+    except (InputError, ValueError, LookupError, TypeError, AttributeError, StopIteration):
+        return facts
+    pairs = (f"{code}={'?' if stage is None else stage.label}" for code, stage in stages.items())
+    known = len(set(stages.values()) - {None}) > 2
+    return replace(facts, stage_codes=",".join(pairs)) if known else facts
+
+
+def _groups(pattern: str, lines: list[str]) -> tuple[str, ...]:
+    found = re.search(pattern, "\n".join(lines[:5]), re.IGNORECASE | re.MULTILINE)
+    return found.groups() if found else ()

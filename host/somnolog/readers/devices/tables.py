@@ -1,0 +1,72 @@
+"""The text tables that devices write: how each is told, and what its cells leave unsaid."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from somnolog.errors import InputError
+from somnolog.readers.devices import headers
+from somnolog.readers.text.cells import Table, head_lines, read_table
+from somnolog.readers.text.facts import Facts
+from somnolog.readers.text.layout import is_blank
+
+_TOP_LINES = 12
+
+_POLAR = Facts(
+    "Polar Sensor Logger",
+    roles={
+        "ppg": (r"^channel \d$",),
+        **{axis: (f"^{axis} mg$",) for axis in "xyz"},  # and not the gyroscope's or the compass's
+    },
+    invalid="^blocker$",
+)
+_SHIMMER = Facts(
+    "Shimmer",
+    roles={
+        "time": ("timestamp",),
+        "ecg": ("ecg ll ra", "ecg (l[al] [lr]a|vx rl)"),
+        "effort": ("ecg resp",),
+        "ppg": (r"\bppg (a\d+|green|red|ir)\b", r"\bppg cal\b", "int (exp|adc) a?1[23]"),
+        "hr": ("(ppg|ecg) ?to ?hr",),
+        **{axis: (f"accel ln {axis} cal", f"accel (\\w+ )?{axis}\\b") for axis in "xyz"},
+    },
+    guesses={"int (exp|adc)": "that is where the optical probe plugs in"},
+)
+_ACTIWARE = Facts(
+    "Actiware",
+    invalid="off wrist|handgelenk|hors poignet",
+    own_counts=True,
+    many_nights=True,
+)
+_MESA = Facts("MESA actigraphy", invalid="^offwrist$", own_counts=True, many_nights=True)
+
+# What the first lines hold, and the facts that follow, or the function that finds them there
+_DEVICES: dict[str, Facts | Callable[[list[str], Path], Facts]] = {
+    r"^\W*phone (data rx )?timestamp": _POLAR,
+    r"timestamp\w*[ _](un)?cal\b": _SHIMMER,
+    r"^\W*time\W.*\bpr.reminder": Facts("Wellue O2Ring"),
+    r"actiware|^\W*interval.type\W+interval|^\W*line\W+date\W+time\W.*activity": _ACTIWARE,
+    r"^\W*mesaid\W+line": _MESA,
+    r"^\W*signal (type|id):[^\n]*\n\W*start time:": headers.domino,
+    r"^\W*onset\W+duration\b": headers.bids,
+    r"data (table )?file created by actigraph": headers.actigraph,
+    r"opensignals text file format": headers.opensignals,
+    headers.E4: headers.empatica,
+    headers.AWD: headers.actiwatch,
+}
+
+
+def facts_of(path: Path) -> Facts:
+    lines = [line for line in head_lines(path) if not is_blank(line)]
+    top = "\n".join(line[:4000] for line in lines[:_TOP_LINES])
+    for mark, facts in _DEVICES.items():
+        if re.search(mark, top, re.IGNORECASE | re.MULTILINE):
+            try:
+                return facts if isinstance(facts, Facts) else facts(lines, path)
+            except (ValueError, LookupError, TypeError, AttributeError) as error:
+                raise InputError(f"{path} has a header that cannot be read: {error!r}") from error
+    return Facts()
+
+
+def read_described(path: Path) -> Table:
+    return read_table(path, facts_of(path))

@@ -1,0 +1,114 @@
+"""Which column of a hypnogram holds its stages, and how long each row lasts."""
+
+import re
+
+import numpy as np
+
+from somnolog.basics import wall_clock
+from somnolog.basics.arrays import Floats, Mask
+from somnolog.errors import InputError
+from somnolog.hypnogram import Stage
+from somnolog.readers import names
+from somnolog.readers.options import SECONDS_PER, ReadOptions
+from somnolog.readers.stage_labels import STAGE_HEADING, stage_of
+from somnolog.readers.text.cells import Table
+from somnolog.readers.text.time_column import TimeAxis, time_axis
+from somnolog.recording import EPOCH_S
+
+# The scorers whose stages count for most come first, and a machine's last
+_SCORERS = (r"consensus|majority|final", r"\bhum|manual|expert|visual|\btech|\bref|truth|\bpsg")
+_MACHINE = r"\bai\b|\bauto|\bpred|machine|\balgo|model|yasa|usleep"
+_SLACK_S = 1.5  # times are often rounded to seconds
+
+
+def stage_column(table: Table, options: ReadOptions) -> tuple[int, tuple[str, ...]]:
+    """With a notice, if another column would have served."""
+    if "stage" in options.channels:
+        return names.place_of(options.channels["stage"], table.labels, table.path), ()
+    first, *others = sorted(
+        table.described("stage") or _candidates(table), key=lambda at: _rank(table.labels[at])
+    )
+    notice = (
+        f"{table.labels[first]!r} is taken as the stages, and not "
+        f"{names.listed([table.labels[at] for at in others])}; --channel stage=LABEL chooses"
+    )
+    return first, (notice,) * bool(others)
+
+
+def _candidates(table: Table) -> list[int]:
+    columns = range(len(table.labels))
+    counts = [_count_stage_words(table, column) for column in columns]
+    worded = [
+        at for at in sorted(columns, key=lambda at: -counts[at]) if 2 * counts[at] > max(counts)
+    ]
+    named = table.named(STAGE_HEADING)[::-1]
+    coded = [at for at in named if at not in worded and _holds_codes(table, at)]
+    if found := worded + coded or named[:1]:
+        return found
+    if not table.has_header and len(columns) <= 3:
+        return [columns[-1]]
+    if len(values := table.named("^value$")) == 1 and _holds_codes(table, values[0]):
+        return values
+    raise InputError(
+        f"{table.path} has no column of sleep stages among {names.listed(table.labels)}; name it "
+        "like this: --channel stage=LABEL"
+    )
+
+
+def _rank(label: str) -> int:
+    name = names.plain(label)
+    if re.search(_MACHINE, name):
+        return len(_SCORERS) + 1
+    return next((at for at, way in enumerate(_SCORERS) if re.search(way, name)), len(_SCORERS))
+
+
+def _count_stage_words(table: Table, column: int) -> int:
+    counts = table.text(column).value_counts().iloc[:200]
+    worded = {word: stage_of(word) for word in counts.index if re.search("[a-zA-Z]", word)}
+    if not set(worded.values()) - {None, Stage.UNSCORED, Stage.NREM} and "NREM" not in worded:
+        return 0  # such as a column of Y and N
+    return sum(count for word, count in counts.items() if stage_of(word) is not None)
+
+
+def _holds_codes(table: Table, column: int) -> bool:
+    cells = table.sample(column)
+    return bool(cells) and all(re.fullmatch(r"-?\d([.,]0*)?", cell) for cell in cells)
+
+
+def durations_in(
+    table: Table, columns: list[int], axis: TimeAxis | None, scored: Mask, options: ReadOptions
+) -> tuple[Floats | None, dict[str, int]]:
+    """Each row's, in seconds, and the column that they came from. The times must bear them out."""
+    for column in table.described("end")[:1]:
+        if axis and axis.start and (ends := time_axis(table, column, options)).start:
+            later_s = wall_clock.seconds_between(axis.start, ends.start)
+            return ends.seconds + later_s - axis.seconds, {"end": column}
+    named = table.described("duration") or table.named("^(dur|length)")
+    column = next((at for at in named if at in columns and table.is_numeric(at)), None)
+    if column is None:
+        return None, {}
+    unit = names.split_unit(table.labels[column])[1] or options.time_unit or "s"
+    readings = [values * SECONDS_PER.get(unit, 1) for values in table.readings(column)]
+    if not axis or table.facts.overlaid:
+        return readings[0], {"duration": column}
+    faults = [_contradiction(axis.seconds, durations_s, scored) for durations_s in readings]
+    if None in faults:
+        return readings[faults.index(None)], {"duration": column}
+    row, step_s = faults[0] or (0, 0)
+    raise InputError(
+        f"{table.path}: data row {row + 1} has a duration of {table.text(column, [row]).iloc[0]!r}"
+        f", read as {readings[0][row]:g} s, but the next stage begins {step_s:g} s later. Mend it, "
+        "or put the unit in the column's name, like duration_ms"
+    )
+
+
+def _contradiction(starts_s: Floats, durations_s: Floats, scored: Mask) -> tuple[int, float] | None:
+    """The first row that outlasts the next stage's start, or is too short to be any epoch's."""
+    rows = np.flatnonzero(scored & np.isfinite(starts_s))
+    rows = rows[np.unique(starts_s[rows], return_index=True)[1]]
+    steps_s, lengths_s = np.diff(starts_s[rows]), durations_s[rows[:-1]]
+    too_long = lengths_s > steps_s + _SLACK_S
+    too_short = (lengths_s > 0) & (lengths_s < EPOCH_S / 2) & (steps_s > lengths_s + EPOCH_S / 2)
+    if not (wrong := too_long | too_short).any():
+        return None
+    return int(rows[wrong.argmax()]), float(steps_s[wrong.argmax()])

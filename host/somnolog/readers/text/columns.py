@@ -1,0 +1,86 @@
+"""Which column of a table holds what."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from somnolog.basics.paths import stem
+from somnolog.errors import InputError
+from somnolog.readers import names
+from somnolog.readers.kinds import IsHypnogramError
+from somnolog.readers.options import ReadOptions
+from somnolog.readers.stage_labels import STAGE_HEADING, stage_of
+from somnolog.readers.text import beats
+from somnolog.readers.text.cells import Table
+from somnolog.readers.text.time_column import is_clock
+from somnolog.recording import Channel
+
+# What the name of a file without a header says of its last column
+_TELLING_NAMES = {"hr": r"heart ?rate|\bhr\b", "activity": r"counts|activity", "rr": r"\b(rr|ibi)"}
+_HEART_WAVES = (Channel.ECG, Channel.PPG, Channel.PPG_IR, Channel.PPG_RED)
+
+
+def assigned(table: Table, options: ReadOptions) -> tuple[Table, dict[str, list[int]]]:
+    """For each role, the columns that can fill it. The table gains the notices that go with it."""
+    if not table.has_header and not table.facts.roles:
+        table = _with_guessed_columns(table, options)
+    roles = table.roles(options)
+    if "rr" in roles:
+        table = beats.one_interval_a_row(table, roles["rr"][0])
+    empty = []
+    for role in [role for role in roles if role != "time" and role not in options.channels]:
+        empty += [table.labels[at] for at in roles[role] if not table.sample(at) and role != "rr"]
+        roles[role] = [at for at in roles[role] if table.is_numeric(at)]
+    roles = {role: columns for role, columns in roles.items() if columns}
+    if roles.keys() <= {"time"}:
+        _refuse_hypnogram(table)
+        if empty:
+            raise InputError(f"{table.path}: the column {empty[0]!r} is empty")
+    elif empty:
+        table = table.with_notice(f"nothing stands in the column(s) {names.listed(empty)}")
+    if "rr" in roles and "rr" not in options.channels and not _intervals_serve(table, roles):
+        del roles["rr"]
+    return table, roles
+
+
+def _intervals_serve(table: Table, roles: dict[str, list[int]]) -> bool:
+    """Not beside the waveform itself. Beside other readings, RR may be the rate of breathing."""
+    if any(channel in roles for channel in _HEART_WAVES):
+        return False
+    values = table.numbers(roles["rr"][0])
+    varied = np.nanmax(values) > np.nanmin(values)
+    return roles.keys() <= {"time", "rr"} or bool(varied and beats.unit_s(values))
+
+
+def _with_guessed_columns(table: Table, options: ReadOptions) -> Table:
+    width, name = len(table.labels), names.plain(stem(table.path))
+    if options.channels.keys() - {"time"}:
+        return table
+    if table.facts.signal and (width == 1 or is_clock(table, 0) or width == 2):
+        labels = [table.facts.signal] if width == 1 else ["time", table.facts.signal]
+        return replace(table, labels=labels + table.labels[2:])
+    if options.channels:
+        return table
+    told = next((role for role, way in _TELLING_NAMES.items() if re.search(way, name)), None)
+    if width == 2 and told:
+        return replace(table, facts=replace(table.facts, roles={"time": ("1",), told: ("2",)}))
+    _refuse_hypnogram(table)
+    has_rate = options.rate_hz or table.facts.rate_hz
+    if width == 1 and not has_rate and (told == "rr" or beats.is_rhythm(table.numbers(0))):
+        return replace(table, facts=replace(table.facts, roles={"rr": ("1",)}))
+    row = ", ".join(table.text(column, [0]).iloc[0][:30] for column in range(min(width, 8)))
+    raise InputError(
+        f"{table.path} has no header, so what its {width} column(s) hold is unknown; the first row "
+        f"is {row!r}. Say so by number: --channel ppg=1 --rate HZ for a waveform, --channel rr=1 "
+        "for intervals, or --channel time=1 --channel hr=2"
+    )
+
+
+def _refuse_hypnogram(table: Table) -> None:
+    named = [at for at in table.named(STAGE_HEADING) if "stag" in names.plain(table.labels[at])]
+    for column in range(len(table.labels)):
+        cells = set(table.sample(column))
+        worded = {cell for cell in cells if re.search("[a-zA-Z]", cell)} - {"N"}
+        if column in named or 2 * sum(stage_of(cell) is not None for cell in worded) > len(cells):
+            raise IsHypnogramError(table.path)
