@@ -48,7 +48,7 @@ def streamed(path: Path) -> Iterator[Any]:
                 folder = stack.enter_context(zipfile.ZipFile(archive))
                 file = stack.enter_context(_member(folder, path, archive))
             elif path.exists() and not path.is_file():
-                raise InputError(f"{path} is not a file")
+                raise InputError(f"{path} is not a file" + "; give it as a ZIP" * path.is_dir())
             else:
                 file = stack.enter_context(path.open("rb"))
             zipped = file.peek(2).startswith(_GZIP_MAGIC)

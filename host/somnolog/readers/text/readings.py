@@ -77,6 +77,6 @@ def activity(table: Table, counts: Series) -> tuple[Series, tuple[str, ...]]:
         return Series(time_s, values), ()
     notice = (
         f"its activity counts, one each {step_s:g} s, are not comparable with Somnolog's "
-        f"te Lindert counts for {COUNT_S} s, on which the stager was trained; they are used unscaled"
+        f"te Lindert counts for {COUNT_S} s, on which the stager was trained; they are not scaled"
     )
     return Series(time_s, values), (notice,)
