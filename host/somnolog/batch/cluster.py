@@ -6,12 +6,13 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 import dask.config
 from distributed import Client, Future, KilledWorker, LocalCluster, get_worker
+from distributed.utils import LoopRunner
 
 from somnolog.batch import isolation
 from somnolog.batch.isolation import CutShortError, Limits, ProcessLostError
@@ -60,7 +61,7 @@ class Cluster:
             stack.enter_context(dask.config.set(_SETTINGS))
             address = scheduler or stack.enter_context(_local_cluster(jobs, scratch))
             try:
-                self._client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+                self._client = Client(address, _loop(), _CONNECT_S, set_as_default=False)
             except OSError as error:
                 raise ClusterError(f"no Dask scheduler answers at {scheduler}") from error
             except (ValueError, TypeError, RuntimeError) as error:
@@ -122,6 +123,13 @@ class Cluster:
             raise
         except Exception as error:
             raise ClusterError(f"the cluster at {self._name} failed: {error!r}") from error
+
+
+@cache
+def _loop() -> Any:
+    """One for all clients, since each that fails to connect would leave its own running."""
+    (runner := LoopRunner()).start()
+    return runner.loop
 
 
 def _local_cluster(jobs: int | None, scratch: Path | None) -> LocalCluster:
