@@ -1,0 +1,1 @@
+"""The clinic's server: nights arrive from bedsides, and are analysed, reviewed and signed."""
