@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 from somnolog.errors import SomnologError
 
-_MODULES = (
+MODULES = (
     "alembic",
     "cryptography",
     "distributed",
@@ -18,5 +18,5 @@ _MODULES = (
 
 
 def need_server_extra(what: str) -> None:
-    if not all(map(find_spec, _MODULES)):
+    if not all(map(find_spec, MODULES)):
         raise SomnologError(f"{what} needs the server's extra: pip install 'somnolog[server]'")
