@@ -4,10 +4,11 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 from somnolog.cli import options as o
 from somnolog.cli.console import say, warn
+from somnolog.cli.send import send_all, sender_to
 from somnolog.errors import DeviceError, UsageError
 
 if TYPE_CHECKING:
@@ -85,10 +86,12 @@ def pull(
     recording: Numbers = None,
     everything: Annotated[bool, Option("--all", help="Also those pulled before.")] = False,
     port: o.Port = None,
+    send: Annotated[str | None, Option(metavar="URL", help="Then upload them there.")] = None,
 ) -> None:
     """Copy the recordings that have not been pulled yet."""
     from somnolog.dock import Dock, pull
 
+    sender, paths = sender_to(send) if send else None, []
     with Dock(port) as dock:
         wanted = [
             each for each in _chosen(dock, recording) if recording or everything or not each.pulled
@@ -103,8 +106,11 @@ def pull(
             if not pulled.confirmed:
                 warn(f"{pulled.path} is whole, but the write-protected flash cannot note the pull")
             say(pulled.path)
+            paths.append(pulled.path)
     if not wanted:
         say("There is nothing new to pull. --all pulls again what was pulled before.")
+    if sender and not send_all(sender, paths):
+        raise Exit(1)
 
 
 def erase(
