@@ -1,0 +1,57 @@
+"""A study under review: the machine's analysis, the edits so far, and what follows from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from somnolog.server.changes import Change, Corrections, corrections, parsed, standing
+from somnolog.server.tables import Edit, Study
+from somnolog.study.analysis import Analysis
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    study: Study
+    machine: Analysis
+    edits: Sequence[Edit]
+
+    @cached_property
+    def changes(self) -> dict[int, Change]:
+        return {edit.revision: parsed(edit.change) for edit in self.edits}
+
+    @cached_property
+    def corrections(self) -> Corrections:
+        return corrections(self.machine, self.changes)
+
+    @cached_property
+    def restaged_epochs(self) -> int:
+        return int((self.corrections.stages != self.machine.hypnogram.stages).sum())
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        corrected, machine = self.corrections, self.machine
+        rejected = [machine.events[place] for place in sorted(corrected.rejected)]
+        lights = corrected.lights_off_s, corrected.lights_on_s
+        return machine.reviewed(corrected.stages, *lights, rejected)
+
+    def summary(self) -> dict[str, Any]:
+        """The key `review` of `summary.json`. It lists the edits that stand."""
+        stand, signed_at = standing(self.changes), self.study.signed_at
+        return {
+            "signed_by": self.study.signed_by,
+            "signed_at": signed_at and f"{signed_at:%Y-%m-%dT%H:%M:%SZ}",
+            "restaged_epochs": self.restaged_epochs,
+            "rejected_events": len(self.corrections.rejected),
+            "edits": [
+                {
+                    "revision": edit.revision,
+                    "by": edit.by,
+                    "at": f"{edit.at:%Y-%m-%dT%H:%M:%SZ}",
+                    "text": stand[edit.revision].describe(self.machine),
+                    "change": edit.change,
+                }
+                for edit in self.edits
+                if edit.revision in stand
+            ],
+        }
