@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from somnolog import progress
+from somnolog.cli.accounts import account
 from somnolog.cli.console import complain, say
 from somnolog.errors import SomnologError, UsageError
 from somnolog.version import __version__
@@ -25,6 +26,9 @@ _COMMANDS = {
     "sleepiness": "sleepiness",
     "train": "training",
     "evaluate": "training",
+    "send": "send",
+    "serve": "serve",
+    "audit": "accounts",
 }
 
 app = typer.Typer(
@@ -53,6 +57,7 @@ def _common(
 
 for _name, _module in _COMMANDS.items():
     app.command()(getattr(importlib.import_module(f"somnolog.cli.{_module}"), _name))
+app.add_typer(account, name="account")
 
 
 def main(arguments: list[str] | None = None) -> None:

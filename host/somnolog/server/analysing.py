@@ -1,0 +1,115 @@
+"""Taking each received study to the cluster, and its results back.
+
+A study stays `received` until its results are on disk. So there is no state to recover after a
+crash: whatever was under way is simply done again.
+"""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from sqlalchemy import select, update
+from sqlalchemy.exc import OperationalError
+
+from somnolog.batch.cluster import Cluster, ClusterError
+from somnolog.batch.isolation import CutShortError
+from somnolog.errors import SomnologError
+from somnolog.server import job, results
+from somnolog.server.clinic import Clinic
+from somnolog.server.intake import Manifest
+from somnolog.server.tables import State, Study
+from somnolog.server.text import printable
+
+_PAUSE_S = 2
+_TIDY_EVERY_S = 3600
+
+_log = logging.getLogger(__name__)
+
+
+class Dispatcher:
+    """`trouble` says why nights are waiting, if they are."""
+
+    def __init__(self, clinic: Clinic, connect: Callable[[], Cluster]) -> None:
+        self._clinic, self._connect = clinic, connect
+        self._under_way: set[int] = set()
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self.trouble = ""
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._clinic.arrival.set()
+        self._thread.join(timeout=15)
+
+    def _run(self) -> None:
+        while not self._stopping.is_set():
+            try:
+                with self._connect() as cluster:
+                    self._feed(cluster)
+            except Exception as error:  # the cluster or the database is away, and may come back
+                self._report(error)
+                self._stopping.wait(_PAUSE_S)
+
+    def _feed(self, cluster: Cluster) -> None:
+        tidy_at = 0.0
+        while not self._stopping.is_set():
+            self._clinic.arrival.clear()
+            room = cluster.room()
+            self._report("" if room else "the cluster has no worker")
+            for study in self._next(room):
+                self._under_way.add(study.id)
+                threading.Thread(target=self._see_to, args=(cluster, study), daemon=True).start()
+            if time.monotonic() >= tidy_at:
+                self._clinic.store.forget_abandoned()
+                tidy_at = time.monotonic() + _TIDY_EVERY_S
+            self._clinic.arrival.wait(_PAUSE_S)
+
+    def _next(self, room: int) -> list[Study]:
+        busy = self._under_way.copy()
+        waiting = select(Study).where(Study.state == State.RECEIVED, Study.id.not_in(busy))
+        with self._clinic.transaction() as db:
+            return list(db.scalars(waiting.order_by(Study.id).limit(max(0, room - len(busy)))))
+
+    def _see_to(self, cluster: Cluster, study: Study) -> None:
+        try:
+            values = self._outcome(cluster, study)
+            if not self._stopping.is_set():  # or else it may have failed of the stop itself
+                with self._clinic.transaction() as db:
+                    same = Study.id == study.id, Study.revision == study.revision
+                    db.execute(update(Study).where(*same).values(values))
+        except (ClusterError, OSError, OperationalError) as error:
+            self._report(error)
+            self._stopping.wait(_PAUSE_S)
+        finally:
+            self._under_way.discard(study.id)
+            self._clinic.arrival.set()
+
+    def _outcome(self, cluster: Cluster, study: Study) -> dict[str, Any]:
+        store = self._clinic.store
+        try:
+            manifest = Manifest.model_validate(study.manifest)
+            analyse = partial(job.analyse, study.name, manifest.options)
+            texts, listed = cluster.run(analyse, manifest.parcel(store))
+        except ClusterError:
+            raise
+        except CutShortError as error:
+            why = f"the analysis was stopped: {error}"
+        except SomnologError as error:
+            why = str(error)
+        except Exception as error:
+            why = f"it could not be analysed; please report this: {error!r}"
+        else:
+            return listed | {"state": State.ANALYSED, "machine_files": results.keep(store, texts)}
+        return {"state": State.FAILED, "error": printable(why, 2000)}
+
+    def _report(self, trouble: object) -> None:
+        said = str(trouble).partition("\n")[0]
+        if said and said != self.trouble and not self._stopping.is_set():
+            _log.warning("nights wait for their analysis: %s", said)
+        self.trouble = said

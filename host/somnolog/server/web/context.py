@@ -1,0 +1,34 @@
+"""What a route can ask for."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from somnolog.server.analysing import Dispatcher
+from somnolog.server.clinic import Clinic
+from somnolog.server.desk import Desk
+from somnolog.server.web.gate import Visitor
+from somnolog.server.web.throttle import Throttle
+
+
+@dataclass(frozen=True)
+class Site:
+    clinic: Clinic
+    desk: Desk
+    dispatcher: Dispatcher
+    sign_ins: Throttle
+    upload_limit_bytes: int
+    encrypted: bool
+
+
+async def _site(request: Request) -> Site:
+    return request.app.state.site
+
+
+async def _visitor(request: Request) -> Visitor:
+    return request.state.visitor
+
+
+Here = Annotated[Site, Depends(_site)]
+Who = Annotated[Visitor, Depends(_visitor)]

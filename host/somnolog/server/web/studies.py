@@ -1,0 +1,59 @@
+"""The studies as JSON and as files."""
+
+from typing import Annotated, Any, Literal
+from urllib.parse import quote
+
+from fastapi import APIRouter, Body, Query
+from fastapi.responses import JSONResponse, Response
+
+from somnolog.batch.parcel import plain_name
+from somnolog.server import audit, pages, worklist
+from somnolog.server.changes import Change
+from somnolog.server.desk import DOWNLOADS
+from somnolog.server.web.context import Here, Who
+
+router = APIRouter(prefix="/api/studies")
+
+Revision = Annotated[int, Body(embed=True)]
+
+
+@router.get("")
+def studies(site: Here, who: Who, query: Annotated[worklist.Query, Query()]) -> Response:
+    with site.clinic.transaction() as db:
+        rows = worklist.rows(db, query)
+        audit.record(db, who, "list", detail=query.q)
+    return JSONResponse(rows)
+
+
+@router.get("/{study_id}")
+def study(site: Here, who: Who, study_id: int) -> dict[str, Any]:
+    return worklist.row(site.desk.read(who, study_id, "state"))
+
+
+@router.get("/{study_id}/view")
+def view(site: Here, who: Who, study_id: int) -> Response:
+    return JSONResponse(pages.view(site.desk.review(site.desk.read(who, study_id, "view"))))
+
+
+@router.get("/{study_id}/{name}")
+def download(
+    site: Here, who: Who, study_id: int, name: str, scoring: Literal["machine"] | None = None
+) -> Response:
+    found = site.desk.read(who, study_id, f"the machine's {name}" if scoring else name)
+    data = site.desk.file(found, name, of_machine=bool(scoring))
+    saved_as = quote(plain_name("-".join(filter(None, (found.name, scoring, name)))), safe="")
+    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{saved_as}"}
+    return Response(data, media_type=DOWNLOADS[name], headers=headers)
+
+
+@router.post("/{study_id}/edits")
+def edit(
+    site: Here, who: Who, study_id: int, revision: Revision, change: Annotated[Change, Body()]
+) -> dict[str, int]:
+    return {"revision": site.desk.edit(who, study_id, revision, change)}
+
+
+@router.post("/{study_id}/signature")
+def sign(site: Here, who: Who, study_id: int, revision: Revision) -> dict[str, int]:
+    site.desk.sign(who, study_id, revision)
+    return {"revision": revision + 1}
