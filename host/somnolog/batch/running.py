@@ -1,16 +1,18 @@
 """Analysing many nights at once, each into its own folder."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from somnolog import progress
 from somnolog.basics.parallel import spread
 from somnolog.basics.paths import stem
 from somnolog.errors import InputError, SomnologError, UsageError
 from somnolog.outputs.results import result_texts, write_result_texts
-from somnolog.readers import ReadOptions, read_recording
+from somnolog.readers import ReadOptions, read_nights
 from somnolog.study.analysis import Settings, analyze
 from somnolog.study.outcome import Outcome
 
@@ -30,6 +32,7 @@ def analyze_all(
 ) -> Iterator[Outcome]:
     """Analyse each input into `folder/<stem>/`. A bad file does not stop the others.
 
+    An export of many days has an outcome for each night, in `folder/<stem>/<date>/`.
     The work is done by `jobs` local processes, or on the Dask cluster of `scheduler`.
     """
     settings = settings or Settings()
@@ -37,10 +40,11 @@ def analyze_all(
     if scheduler:
         carried = replace(settings, model=settings.model and model)  # a worker lacks its file
         return _on_cluster(
-            scheduler, inputs, folder, extras, partial(_analyse, carried, options, report)
+            scheduler, inputs, folder, extras, partial(_analyse_at_once, carried, options, report)
         )
     analyse = partial(_analyse, settings, options, report)
-    return spread(partial(_settle, folder, analyse, extras), inputs, "Analysing", jobs)
+    settle = partial(_settle, folder, analyse, extras)
+    return chain.from_iterable(spread(settle, inputs, "Analysing", jobs))
 
 
 def _analyse(
@@ -49,28 +53,38 @@ def _analyse(
     report: bool,
     paths: Sequence[Path],
     name: str = "",
-) -> Results:
-    recording = read_recording(paths[0], options, paths[1:])
-    analysis = analyze(replace(recording, name=name) if name else recording, settings)
-    told = analysis.warnings, analysis.summary(), analysis.hypnogram.stages
-    return Outcome(paths[0], None, "", *told), result_texts(analysis, report)
+) -> Iterator[Results]:
+    for night, recording in read_nights(paths[0], options, paths[1:]).items():
+        named = replace(recording, name=f"{name} {night}".rstrip()) if name else recording
+        analysis = analyze(named, settings)
+        told = analysis.warnings, analysis.summary(), analysis.hypnogram.stages
+        notes = [str(origin) for origin in recording.origins if origin.ignored]
+        yield Outcome(paths[0], None, "", *told, night, notes), result_texts(analysis, report)
+
+
+def _analyse_at_once(*arguments: Any, name: str) -> list[Results]:
+    return list(_analyse(*arguments, name=name))
 
 
 def _settle(
-    folder: Path, analyse: Callable[[Sequence[Path]], Results], extras: Sequence[Path], source: Path
-) -> Outcome:
+    folder: Path,
+    analyse: Callable[[Sequence[Path]], Iterable[Results]],
+    extras: Sequence[Path],
+    source: Path,
+) -> list[Outcome]:
+    outcomes = []
     try:
-        outcome, texts = analyse([source, *extras])
-        result = write_result_texts(folder / stem(source), texts)
+        for outcome, texts in analyse([source, *extras]):
+            own = replace(outcome, source=source)
+            outcomes.append(replace(own, result=write_result_texts(folder / own.name, texts)))
     except UsageError:
         raise
     except SomnologError as error:
-        return Outcome(source, error=str(error))
+        outcomes.append(Outcome(source, error=str(error)))
     except Exception as error:  # one strange file must not cost a technician the whole batch
-        return Outcome(
-            source, error=f"{source} could not be analysed; please report this: {error!r}"
-        )
-    return replace(outcome, source=source, result=result)
+        fault = f"{source} could not be analysed; please report this: {error!r}"
+        outcomes.append(Outcome(source, error=fault))
+    return outcomes
 
 
 def _on_cluster(
@@ -78,7 +92,7 @@ def _on_cluster(
     inputs: Sequence[Path],
     folder: Path,
     extras: Sequence[Path],
-    analyse: Callable[..., Results],
+    analyse: Callable[..., list[Results]],
 ) -> Iterator[Outcome]:
     from concurrent.futures import ThreadPoolExecutor
 
@@ -88,7 +102,7 @@ def _on_cluster(
 
     gone: list[ClusterError] = []
 
-    def analyse_there(paths: Sequence[Path]) -> Results:
+    def analyse_there(paths: Sequence[Path]) -> list[Results]:
         try:
             if gone:  # so the rest do not each wait for it
                 raise gone[0]
@@ -102,6 +116,6 @@ def _on_cluster(
         threads = ThreadPoolExecutor(max(8, cluster.wait_for_room()))
         try:
             outcomes = threads.map(partial(_settle, folder, analyse_there, extras), inputs)
-            yield from progress.track(outcomes, "Analysing", len(inputs))
+            yield from chain.from_iterable(progress.track(outcomes, "Analysing", len(inputs)))
         finally:
             threads.shutdown(wait=False, cancel_futures=True)

@@ -20,6 +20,7 @@ _COMMANDS = {
     "arm": "dock",
     "pull": "dock",
     "erase": "dock",
+    "inspect": "inspect",
     "analyze": "analyze",
     "export": "export",
     "compare": "compare",

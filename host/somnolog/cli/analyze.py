@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from somnolog.cli import options as o
-from somnolog.cli.console import complain, say, warn
+from somnolog.cli.console import complain, note, say, warn
 from somnolog.cli.extra import need_server_extra
 from somnolog.errors import UsageError
 
@@ -62,14 +62,16 @@ def analyze(
             scheduler=scheduler,
         )
     )
+    for text in dict.fromkeys(text for outcome in outcomes for text in outcome.notes):
+        note(text)
     for outcome in outcomes:
         for warning in outcome.warnings:
-            warn(f"{outcome.source}: {warning}")
+            warn(f"{outcome.source} {outcome.night}".rstrip() + f": {warning}")
         if outcome.error:
             complain(outcome.error)
         else:
             say(outcome.result)
-    if nights != inputs or len(nights) > 1:
+    if nights != inputs or len(outcomes) > 1:
         say(batch.write_overview(output, outcomes, report))
     if any(outcome.error for outcome in outcomes):
         raise Exit(1)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from somnolog.cli import options as o
-from somnolog.cli.console import say, warn
+from somnolog.cli.console import note, say, warn
 
 if TYPE_CHECKING:
     from somnolog.readers import ReadOptions
@@ -36,6 +36,9 @@ def export(
     o.check_not_an_input(output.with_name(f"{output.name}.hea"), source)
     settings = o.settings(method, model, option, population, spo2_coefficients)
     recording = read_recording(source, reading, extras or ())
+    for origin in recording.origins:
+        if origin.ignored:
+            note(origin)
     for notice in recording.notices + ("this night is synthetic",) * recording.synthetic:
         warn(f"{source}: {notice}")
     export(recording, to, output, settings)

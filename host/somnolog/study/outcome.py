@@ -19,6 +19,7 @@ class Outcome:
     summary: dict[str, Any] = field(default_factory=dict)
     stages: Ints | None = None
     night: str = ""  # which one, if the input is an export of many
+    notes: list[str] = field(default_factory=list)  # how a file was read, if part was ignored
 
     @property
     def name(self) -> str:
