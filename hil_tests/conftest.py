@@ -1,17 +1,50 @@
-"""The rig: the same tests against the simulated board, or against `--port=/dev/...`.
+"""The rig: the same tests against the simulated board, `--uf2=IMAGE` or `--port=/dev/...`.
 
 They erase only the recordings that they make, but they do arm the device afresh.
 """
 
 import time
+from pathlib import Path
 
 import pytest
 
 from benchmarks import bodies
 from somnolog.dock import Dock
-from somnolog.simulation.board import SimulatedBoard
+from somnolog.dock.install import install
+from somnolog.simulation.board import SimulatedBoard, emulator
 
 _PACE = 20  # times faster than a real board
+_BOOT_S = 2
+
+
+def pytest_addoption(parser):
+    parser.addoption("--uf2", type=Path, help="Run this MicroPython image on an emulated RP2040.")
+
+
+@pytest.fixture(scope="session")
+def installed(request, tmp_path_factory):
+    """The emulated chip's flash, after `install` has run against the stock image; or None."""
+    if not (stock := request.config.getoption("uf2", None)):
+        return None
+    image = tmp_path_factory.mktemp("chip") / "installed.bin"
+    with SimulatedBoard(interpreter=emulator(stock)) as board:
+        board.run([[_BOOT_S, "wait"]])
+        install(board.port)
+        board.run([[_BOOT_S, "save_image", str(image)]])
+    return image
+
+
+@pytest.fixture
+def new_chip(installed):
+    """Makes an emulated board. It has yet to start."""
+    if not installed:
+        pytest.skip("needs a MicroPython image: make hil UF2=path")
+
+    def make(body=None, **options):
+        worn = body or bodies.steady(8)
+        return SimulatedBoard(worn, loop=not body, interpreter=emulator(installed), **options)
+
+    return make
 
 
 @pytest.fixture
@@ -20,15 +53,16 @@ def embedded_services():
 
 
 @pytest.fixture
-def board(request):
-    """The simulated board, or None when a real one is under test."""
+def board(request, installed):
+    """The simulated or emulated board, or None when a real one is under test."""
     if request.config.getoption("port"):
         if request.node.get_closest_marker("simulator_only"):
             pytest.skip("needs the simulator's fault injection")
         yield None
         return
-    with SimulatedBoard(bodies.steady(8), loop=True) as board:
-        board.run([[0, "play", []], [0, "pace", _PACE]])
+    interpreter = emulator(installed) if installed else ()
+    with SimulatedBoard(bodies.steady(8), loop=True, interpreter=interpreter) as board:
+        board.run([[0, "play", []], [_BOOT_S, "pace", _PACE]])
         yield board
 
 

@@ -40,6 +40,10 @@ class SpiBus:
     def write_readinto(self, data: bytes, buffer: bytearray) -> None:
         self._transfer(data, buffer, len(data))
 
+    def exchange(self, byte: int) -> int:
+        """One byte each way, for a controller that keeps the time itself."""
+        return self._chip.exchange(byte) if self._selected else self.floating
+
     def _transfer(self, sent: "bytes | None", received: "bytearray | None", size: int) -> None:
         if self._selected:
             self._chip.transfer(sent, received, size)

@@ -46,7 +46,7 @@ class Link:
         if not timeout_ms:
             return _READY if self._serial.poll(0) else ()
         if not timeline.script:
-            self._answer()
+            self.answer()
         if timeline.script or not self._either.poll(timeout_ms // self.pace if self.pace else -1):
             timeline.advance(1000 * timeout_ms)
         elif self._serial.poll(0):
@@ -56,7 +56,7 @@ class Link:
         return ()
 
     def receive_script(self) -> None:
-        self._answer()
+        self.answer()
         line = self._scripts.readline()
         if not line:
             raise SystemExit
@@ -67,7 +67,8 @@ class Link:
         while self._serial.poll(0) and sys.stdin.buffer.read(1):
             pass
 
-    def _answer(self) -> None:
+    def answer(self) -> None:
+        """Report, if a script has run out since the last time."""
         if self._owes_report:
             self._owes_report = False
             tell(self._report())

@@ -21,6 +21,7 @@ _RING = const(31)
 
 class LIS3DH:
     address = 0x19  # SA0 has a pull-up
+    fifo_register = _OUTPUT | 0x80
 
     def __init__(self, timeline: Timeline, trace: Trace, error_ppm: int) -> None:
         self.present = True
@@ -42,7 +43,7 @@ class LIS3DH:
         self._registers[_FIFO_SRC] = (
             ((waiting == DEPTH) << 6) | ((not waiting) << 5) | min(31, waiting)
         )
-        if register == _OUTPUT | 0x80:
+        if register == self.fifo_register:
             count = len(out) // 6
             _pack(converter.fifo, converter.oldest, count, self._unused_bits, out)
             converter.take(min(count, waiting))

@@ -74,6 +74,16 @@ class MAX30003:
                 received[i] = (self._word >> (8 * (3 - self._at))) & 0xFF if reading else 0
             self._at += 1
 
+    def exchange(self, byte: int) -> int:
+        received = bytearray(1)
+        if not self._at or self._command != (_FIFO_BURST << 1) | 1:
+            self.transfer(bytes((byte,)), received, 1)
+            return received[0]
+        if self._at % 3 == 1:
+            self._word = self._read(_FIFO)
+        self._at += 1
+        return (self._word >> (8 * ((1 - self._at) % 3))) & 0xFF
+
     def deselect(self) -> None:
         if self._at == 4 and not self._command & 1:
             self._write(self._command >> 1, self._word)

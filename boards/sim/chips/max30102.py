@@ -26,6 +26,7 @@ _RING = const(31)
 
 class MAX30102:
     address = 0x57
+    fifo_register = _FIFO_DATA
 
     def __init__(self, timeline: Timeline, trace: Trace, error_ppm: int, exchanged: bool) -> None:
         """`exchanged` makes it a clone whose red and infrared LEDs have changed places."""

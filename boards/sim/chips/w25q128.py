@@ -95,6 +95,17 @@ class W25Q128:
                     self._begin(sent[i])
                 self._at += 1
 
+    def exchange(self, byte: int) -> int:
+        answer = bytearray(3 if self._command == _JEDEC_ID else 1)
+        if self._command in (_READ_STATUS, _READ_STATUS_2, _JEDEC_ID) or (
+            self._command == _READ and self._at >= 4
+        ):
+            self._answer(answer)
+            self._at += 1
+            return answer[(self._at - 2) % len(answer)]
+        self.transfer(bytes((byte,)), None, 1)
+        return 0xFF
+
     def deselect(self) -> None:
         command = self._command
         if command == _WRITE_ENABLE:

@@ -1,7 +1,5 @@
 """Putting the firmware on a board that runs stock MicroPython."""
 
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -10,9 +8,17 @@ from somnolog.basics.paths import device_sources
 from somnolog.dock.device import Dock
 from somnolog.dock.link import Link, NoAnswerError, VersionError
 from somnolog.dock.port import find_port, open_port
+from somnolog.dock.repl import raw_repl
 from somnolog.errors import DeviceError
 
-_COPY_TIMEOUT_S = 180
+# Before these, the peripherals' clock cannot be chosen. The firmware depends on what `lightsleep`
+# does to clocks, USB and the watchdog, so read `ports/rp2/modmachine.c` before allowing later ones.
+OLDEST_MICROPYTHON, NEWEST_MICROPYTHON = (1, 24), (1, 28)
+
+_IDENTITY = (
+    "sys.implementation.name, sys.implementation.version[:3], "
+    "getattr(sys.implementation, '_machine', None) or os.uname().machine"
+)
 
 
 def firmware_sources() -> dict[Path, Path]:
@@ -45,13 +51,33 @@ def install(port: str | None = None) -> str:
     """Compile, copy and restart. The log has a chip of its own, and is untouched."""
     port = port or find_port()
     with tempfile.TemporaryDirectory() as temporary:
-        folder = Path(temporary)
-        compile_firmware(folder)
-        _leave_firmware(port)
+        files = {
+            path.relative_to(temporary).as_posix(): path.read_bytes()
+            for path in compile_firmware(Path(temporary))
+        }
+    _leave_firmware(port)
+    with raw_repl(port) as repl:
+        if objection := _objection(*repl.value(_IDENTITY)):
+            repl.reset()  # firmware that was running goes on
+            raise DeviceError(f"nothing installed: {objection}")
         # `main.py` goes last, so that a first copy which breaks off leaves a board at its REPL.
-        names = sorted((path.name for path in folder.iterdir()), key=lambda name: name == "main.py")
-        _mpremote(["connect", f"port:{port}", "fs", "cp", "-r", *names, ":", "+", "reset"], folder)
+        for name in progress.track(sorted(files, key=lambda name: name == "main.py"), "Copying"):
+            repl.write(name, files[name])
+        repl.reset()
     return port
+
+
+def _objection(name: str, version: tuple[int, ...], machine: str) -> str:
+    oldest, newest = (".".join(map(str, each)) for each in (OLDEST_MICROPYTHON, NEWEST_MICROPYTHON))
+    if "RP2040" not in machine:
+        return f"the firmware needs an RP2040, and this board is {machine or 'of an unknown kind'}"
+    if name != "micropython" or not OLDEST_MICROPYTHON <= version[:2] <= NEWEST_MICROPYTHON:
+        return (
+            f"the board runs {name} {'.'.join(map(str, version))}, and the firmware needs "
+            f"MicroPython {oldest} to {newest}. Hold BOOT while plugging it in, and copy one of "
+            "those onto the drive that appears"
+        )
+    return ""
 
 
 def _leave_firmware(port: str) -> None:
@@ -64,17 +90,3 @@ def _leave_firmware(port: str) -> None:
             dock.enter_repl()
         except NoAnswerError:
             pass  # a stock board
-
-
-def _mpremote(arguments: list[str], folder: Path) -> None:
-    command = [sys.executable, "-m", "mpremote", *arguments]
-    advice = "check that the board runs MicroPython 1.23 or later, and try again"
-    try:
-        done = subprocess.run(
-            command, cwd=folder, capture_output=True, text=True, timeout=_COPY_TIMEOUT_S
-        )
-    except subprocess.TimeoutExpired as error:
-        raise DeviceError(f"copying the firmware timed out; {advice}") from error
-    if done.returncode:
-        cause = (done.stderr.strip() or done.stdout.strip()).rpartition("\n")[2]
-        raise DeviceError(f"copying the firmware failed ({cause}); {advice}")

@@ -183,6 +183,14 @@ def hold(at_s: float) -> Script:
     return [[at_s, "press"], [at_s + _PRESS_S, "release"]]
 
 
+def emulator(image: Path) -> list[str]:
+    """An `interpreter` that runs a MicroPython image on an emulated RP2040. It needs rp2040py."""
+    if not image.is_file():
+        raise DeviceError(f"there is no MicroPython image {image}")
+    entry = device_sources() / "boards" / "emulated" / "__main__.py"
+    return [sys.executable, "-B", str(entry), str(image)]
+
+
 def _interpreter() -> list[str]:
     program = micropython()
     return [program, "-X", "heapsize=8M"] if program else [sys.executable, "-I", "-B"]

@@ -9,7 +9,7 @@ import serial
 
 from benchmarks import bodies
 from somnolog import read_recording
-from somnolog.dock import Dock, install, pull
+from somnolog.dock import Dock, pull
 from somnolog.dock.link import Link, NoAnswerError
 from somnolog.dock.port import open_port
 from somnolog.errors import DeviceError
@@ -143,27 +143,3 @@ def test_a_silent_port_suggests_install():
         dock.status()
     os.close(ours)
     os.close(theirs)
-
-
-def test_install_compiles_for_the_chip_and_asks_running_firmware_for_the_repl(
-    at_dock, board, monkeypatch
-):
-    """mpremote cannot talk to the simulator, so its own parser checks the command."""
-    from mpremote.main import argparse_filesystem
-
-    copied = {}
-
-    def mpremote(arguments, folder):
-        assert arguments[:3] == ["connect", f"port:{board.port}", "fs"]
-        parsed = argparse_filesystem().parse_args(arguments[3:-2])
-        assert parsed.recursive and parsed.path[-2:] == ["main.py", ":"]
-        copied.update({str(p.relative_to(folder)): p.read_bytes() for p in folder.rglob("*.*")})
-
-    monkeypatch.setattr(install, "_mpremote", mpremote)
-    assert at_dock("install").status == 0
-    assert {"main.py", "board.mpy", "dsp/qrs.mpy"} <= set(copied) and not any(
-        "tests" in name for name in copied
-    )
-    assert copied["dsp/qrs.mpy"][:3] == bytes([ord("M"), 6, 4 << 2 | 3])  # version 6.3, for ARMv6-M
-    with Dock(Link(open_port(board.port), 0.05, 0.3)) as dock, pytest.raises(NoAnswerError):
-        dock.status()
