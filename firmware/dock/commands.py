@@ -41,6 +41,7 @@ class Commands:
             f.COMMAND_FEED: (self._feed_detector, None),
             f.COMMAND_REPL: (self._repl, 0),
             f.COMMAND_HEALTH: (self._health, 0),
+            f.COMMAND_SUMMARY: (self._summary, f.RECORDING_BYTES),
         }
 
     def run(self, command: int, request: bytes) -> "tuple[int, bytes]":
@@ -94,6 +95,9 @@ class Commands:
     def _catalogue(self, _: bytes) -> bytes:
         return bytes(self._store.settings.pulled) + bytes(self._store.owners)
 
+    def _summary(self, request: bytes) -> bytes:
+        return self._store.summary(self._named(request)).payload
+
     def _read(self, request: bytes) -> bytes:
         page, count = unpack(f.READ_FORMAT, request)
         if count > f.MAX_READ_PAGES or page + count > len(self._store.owners) * f.EXTENT_PAGES:
@@ -103,7 +107,7 @@ class Commands:
         return bytes(pages)
 
     def _confirm(self, request: bytes) -> None:
-        self._store.confirm(self._existing(unpack(f.RECORDING_FORMAT, request)[0]))
+        self._store.confirm(self._named(request))
 
     def _erase(self, request: bytes) -> bytes:
         recording, force = unpack(f.ERASE_FORMAT, request)
@@ -133,6 +137,9 @@ class Commands:
 
     def _repl(self, _: bytes) -> None:
         self.wants_repl = True
+
+    def _named(self, request: bytes) -> int:
+        return self._existing(unpack(f.RECORDING_FORMAT, request)[0])
 
     def _existing(self, recording: int) -> int:
         if not self._store.extents_of(recording):

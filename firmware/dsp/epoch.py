@@ -12,6 +12,7 @@ from formats import (
     MAX_RR_MS,
     MIN_ARRIVAL_MS,
     MIN_RR_MS,
+    SENSOR_MOTION,
     TICKS_PER_S,
 )
 
@@ -56,25 +57,52 @@ class _Marks:
         return _ratio(total, count)
 
 
+class Intervals(_Marks):
+    """Each value is the milliseconds since the mark before, if that is plausible."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last = -1
+
+    def mark(self, time: int) -> None:
+        ms = (time - self._last + 8) >> 4 if self._last >= 0 else 0
+        self.add(time, ms if MIN_RR_MS <= ms <= MAX_RR_MS else 0)
+        self._last = time
+
+    def interrupt(self) -> None:
+        """The next mark ends no interval."""
+        self._last = -1
+
+    def total(self) -> int:
+        total = 0
+        for i in range(self.first, self.stop):
+            total += self.values[i & _RING]
+        return total
+
+    def copy_to(self, out: "array[int]") -> int:
+        """Copy the selected intervals, and count them. An epoch has room for at most 121."""
+        count = 0
+        for i in range(self.first, self.stop):
+            if self.values[i & _RING] and count < len(out):
+                out[count] = self.values[i & _RING]
+                count += 1
+        return count
+
+
 class EpochFeatures:
+    """After `close`, `beats`, `pulse_intervals` and `activity` are those of the closed epoch."""
+
     def __init__(self) -> None:
         self.end = EPOCH_TICKS  # of the oldest open epoch
-        self._beats = _Marks()
+        self.beats = Intervals()
+        self.pulse_intervals = Intervals()
+        self.activity = -1  # the sum of its levels, if none was lost
         self._pulses = _Marks()
         self._totals = array("i", bytes(4 * 2 * _TOTALS))
-        self._last_beat = -1
-
-    def add_beat(self, time: int) -> None:
-        rr_ms = (time - self._last_beat + 8) >> 4 if self._last_beat >= 0 else 0
-        self._beats.add(time, rr_ms if MIN_RR_MS <= rr_ms <= MAX_RR_MS else 0)
-        self._last_beat = time
-
-    def break_beats(self) -> None:
-        """The next beat ends no interval."""
-        self._last_beat = -1
 
     def add_pulse(self, time: int, ir_ac: int, ir_dc: int) -> None:
         self._pulses.add(time, max(1, min(65535, (ir_ac << 14) // max(1, ir_dc))))
+        self.pulse_intervals.mark(time)
 
     def add_second(self, time: int, level: int, pose_mg: "array[int]") -> None:
         at = self._slot(time)
@@ -91,9 +119,11 @@ class EpochFeatures:
         """Write the oldest open epoch's record, and open another."""
         totals = self._totals
         at = self._slot(self.end - 1)
-        beats = self._beats.select(self.end)
+        beats = self.beats.select(self.end)
         pulses = self._pulses.select(self.end)
-        mean_rr = self._beats.mean()
+        self.pulse_intervals.select(self.end)
+        self.activity = -1 if totals[at + _FLAGS + SENSOR_MOTION] else totals[at + _ACTIVITY]
+        mean_rr = self.beats.mean()
         amplitude = self._pulses.mean()
         pack_into(
             EPOCH_FORMAT,
@@ -125,7 +155,7 @@ class EpochFeatures:
         return (time // EPOCH_TICKS & 1) * _TOTALS
 
     def _sdnn(self, mean: int) -> int:
-        beats = self._beats
+        beats = self.beats
         squares = count = 0
         for i in range(beats.first, beats.stop):
             rr = beats.values[i & _RING]
@@ -135,7 +165,7 @@ class EpochFeatures:
         return _root(_ratio(squares, count - 1))
 
     def _rmssd(self) -> int:
-        beats = self._beats
+        beats = self.beats
         squares = count = previous = 0
         for i in range(beats.first, beats.stop):
             rr = beats.values[i & _RING]
@@ -146,7 +176,7 @@ class EpochFeatures:
         return _root(_ratio(squares, count))
 
     def _rr_range(self) -> int:
-        beats = self._beats
+        beats = self.beats
         longest = 0
         shortest = MAX_RR_MS
         for i in range(beats.first, beats.stop):
@@ -166,7 +196,7 @@ class EpochFeatures:
 
     def _arrival(self) -> int:
         """The mean time from the epoch's beats to the pulse that each one sends."""
-        beats = self._beats
+        beats = self.beats
         pulses = self._pulses
         total = count = 0
         pulse = pulses.first

@@ -29,7 +29,7 @@ class Device:
         self._light = Light(board.led)
         sensors = Sensors(board)
         sensors.stop()  # they outlive a reset of the controller
-        store = Store(W25Q128(board.flash_spi, board.flash_select))
+        self._store = store = Store(W25Q128(board.flash_spi, board.flash_select))
         if board.hung and store.extents:
             store.settings.add_crash(crashes.HANG)
         board.watchdog.feed()
@@ -74,6 +74,8 @@ class Device:
         press = self._button.poll()
         if press == READY:
             self._light.on()
+        elif press == TAP:
+            self._show_verdict()
         elif not press and self._board.usb_left_running():
             recorder.uptime.keep()
             self._board.restart()
@@ -88,6 +90,11 @@ class Device:
         else:
             self._light.show_refusal()
 
+    def _show_verdict(self) -> None:
+        if night := self._store.last_night():
+            self._board.watchdog.feed()
+            self._light.show_verdict(night.good_enough())
+
     def _record(self, stretch: Stretch) -> None:
         ending = stretch.poll()
         press = self._button.poll()
@@ -98,7 +105,7 @@ class Device:
             self._showing_sensors = False
             self._light.off()
             if not ending:
-                self._light.show_stopped()
+                self._show_verdict()
         elif press == READY:
             self._light.on()
         elif self._showing_sensors:

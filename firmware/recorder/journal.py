@@ -1,11 +1,13 @@
-"""Everything that is logged but waveforms: the records, and the epoch features made from them."""
+"""Everything that is logged but waveforms: records, and the epochs and stages made from them."""
 
 from array import array
 from struct import pack_into
 
 import formats as f
 from dsp.epoch import EPOCH_TICKS, EpochFeatures
+from staging.stager import Stager
 from storage.records import RecordStream
+from storage.summary import Summary
 from storage.writer import LogWriter
 
 _EPOCH_WAIT = 6 * f.TICKS_PER_S  # for its last beats, and for word that beats had stopped
@@ -15,18 +17,21 @@ _LOSS_WAIT = 3 * f.TICKS_PER_S  # for a beat that would end it
 
 
 class Journal:
-    def __init__(self, writer: LogWriter) -> None:
+    def __init__(self, writer: LogWriter, earlier: Summary) -> None:
+        self.usable_epochs = earlier.usable_epochs  # of the whole recording
+        self.asleep_epochs = earlier.asleep_epochs
         self.causes = bytearray(3)  # why each sensor gives nothing now, or 0
         self._since = array("i", bytes(4 * 3))
         self._records = RecordStream(writer)
         self._epochs = EpochFeatures()
+        self._stager = Stager(earlier.recorded_s // f.EPOCH_S)
         self._levels = bytearray(f.ACTIVITY_RECORD_S)
         self._levels_end = 0  # 0 while there are none
 
     def beat(self, time: int, r_uv: int, t_uv: int) -> None:
         at = self._records.add(f.RECORD_BEAT, time, f.BEAT_BYTES)
         pack_into(f.BEAT_FORMAT, self._records.block, at, r_uv, t_uv)
-        self._epochs.add_beat(time)
+        self._epochs.beats.mark(time)
 
     def pulse(self, time: int, red_ac: int, red_dc: int, ir_ac: int, ir_dc: int) -> None:
         at = self._records.add(f.RECORD_PULSE, time, f.PULSE_BYTES)
@@ -55,7 +60,9 @@ class Journal:
         if cause:
             self._epochs.flag(self._since[sensor], sensor, cause)
             if sensor == f.SENSOR_ECG:
-                self._epochs.break_beats()
+                self._epochs.beats.interrupt()
+            elif sensor == f.SENSOR_PPG:
+                self._epochs.pulse_intervals.interrupt()
 
     def tend(self, now: int, battery_mv: int) -> None:
         """Log what has come due. Call it once a second."""
@@ -68,6 +75,8 @@ class Journal:
             self._flush_levels()
         if now >= self._epochs.end + _EPOCH_WAIT:
             self._close_epoch(battery_mv)
+        else:  # in a second of its own, since the ECG's FIFO is filling
+            self._stage(now, f.STAGE_LAG)
         self._records.flush_if_old(now)
 
     def close(self, end: int, battery_mv: int) -> None:
@@ -75,7 +84,9 @@ class Journal:
             self.set_loss(sensor, 0, end)
         self._flush_levels()
         while self._epochs.end - EPOCH_TICKS < end:
+            self._stage(end, f.STAGE_LAG)
             self._close_epoch(battery_mv)
+        self._stage(end, 0)
         self._records.flush()
 
     def _log_loss(self, sensor: int, until: int) -> None:
@@ -98,3 +109,14 @@ class Journal:
     def _close_epoch(self, battery_mv: int) -> None:
         at = self._records.add(f.RECORD_EPOCH, self._epochs.end, f.EPOCH_BYTES)
         self._epochs.close(self._records.block, at, battery_mv)
+
+    def _stage(self, now: int, lag: int) -> None:
+        """Log the stages of all but the last `lag` closed epochs."""
+        stager = self._stager
+        if self._epochs.end > (stager.taken + 1) * EPOCH_TICKS:
+            stager.take(self._epochs)
+        while stager.taken - stager.staged > lag:
+            epoch, stage = stager.staged, stager.stage()
+            self.note(now, f.NOTE_STAGE, (epoch << 2) | stage)
+            self.usable_epochs += stage != f.STAGE_UNSCORED
+            self.asleep_epochs += stage > f.STAGE_WAKE

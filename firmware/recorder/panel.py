@@ -67,16 +67,20 @@ class Light:
     def off(self) -> None:
         self._pin(0)
 
-    def show_stopped(self) -> None:
+    def show_verdict(self, good_enough: bool) -> None:
+        """Steady for four seconds, or five slow blinks for a night that should be repeated."""
         sleep_ms(500)
-        self._flash(1, 1000)
+        if good_enough:
+            self._flash(1, 4000, 0)
+        else:
+            self._flash(5, 500, 400)
 
     def show_refusal(self) -> None:
-        self._flash(12, 80)
+        self._flash(12, 80, 80)
 
-    def _flash(self, times: int, each_ms: int) -> None:
+    def _flash(self, times: int, on_ms: int, off_ms: int) -> None:
         for _ in range(times):
             self._pin(1)
-            sleep_ms(each_ms)
+            sleep_ms(on_ms)
             self._pin(0)
-            sleep_ms(each_ms)
+            sleep_ms(off_ms)

@@ -12,6 +12,7 @@ from recorder.sensors import Sensors
 from recorder.stretch import LONGEST_S, LOW_BATTERY_MV, Stretch, write_end
 from recorder.uptime import Uptime
 from storage.store import Store, Tail
+from storage.summary import Summary
 from storage.writer import LogWriter
 
 _DAY_S = const(24 * 3600)
@@ -42,7 +43,7 @@ class Recorder:
         return self._store.free > 0 and (bench or on_battery) and not self._store.protected()
 
     def start(self, bench: bool) -> None:
-        self._open(self._store.next_recording(), 0, 0, 0, bench)
+        self._open(self._store.next_recording(), 0, 0, Summary(), bench)
 
     def stop(self, ending: int) -> None:
         if self.stretch:
@@ -79,15 +80,19 @@ class Recorder:
             )
             write_end(writer, f.ENDING_POWER_LOST, tail.time)
         else:
-            self._open(tail.recording, tail.stretch + 1, tail.next_page, earlier_s, False)
+            earlier = self._store.summary(tail.recording)
+            earlier.recorded_s = earlier_s
+            self._open(tail.recording, tail.stretch + 1, tail.next_page, earlier, False)
 
-    def _open(self, recording: int, stretch: int, page: int, earlier_s: int, bench: bool) -> None:
+    def _open(self, recording: int, stretch: int, page: int, earlier: Summary, bench: bool) -> None:
         gc.collect()
         store = self._store
         settings = store.settings
         clock = RecordingClock(self.uptime)
         now = self.uptime.packed()
-        start = pack(f.START_FORMAT, now, earlier_s, bench, settings.armed, settings.arming)
+        start = pack(
+            f.START_FORMAT, now, earlier.recorded_s, bench, settings.armed, settings.arming
+        )
         writer = LogWriter(store, recording, stretch, start, page)
-        self.stretch = Stretch(self._board, self._sensors, store, writer, clock, earlier_s, bench)
+        self.stretch = Stretch(self._board, self._sensors, store, writer, clock, earlier, bench)
         self.recording = recording

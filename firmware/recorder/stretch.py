@@ -13,6 +13,7 @@ from recorder.motion import MotionChannel
 from recorder.ppg import PpgChannel
 from recorder.sensors import Sensors
 from storage.store import Store
+from storage.summary import Summary
 from storage.writer import LogWriter
 
 LONGEST_S = const(12 * 3600)
@@ -33,16 +34,16 @@ class Stretch:
         store: Store,
         writer: LogWriter,
         clock: RecordingClock,
-        earlier_s: int,
+        earlier: Summary,
         bench: bool,
     ) -> None:
         self.clock = clock
-        self.journal = journal = Journal(writer)
+        self.journal = journal = Journal(writer, earlier)
         self._board = board
         self._sensors = sensors
         self._store = store
         self._writer = writer
-        self._earlier_s = earlier_s
+        self._earlier_s = earlier_s = earlier.recorded_s
         self._bench = bench
         self._later_extents = f.NIGHT_EXTENTS * max(0, store.nights_left() - (not earlier_s))
         sensors.ecg.connect_electrodes = not bench
@@ -115,8 +116,8 @@ class Stretch:
             self._summary,
             f.HEADER_BYTES,
             self.recorded_s(),
-            0,
-            0,
+            self.journal.usable_epochs,
+            self.journal.asleep_epochs,
             self._ecg.timed_the_night(),
             self.clock.gained_ms(),
         )

@@ -9,11 +9,23 @@ from array import array
 from micropython import const
 
 from drivers.w25q128 import W25Q128
-from formats import BLOCK_BYTES, BLOCK_END, BLOCK_START, EXTENT_PAGES, HEADER_BYTES, START_BYTES
+from formats import (
+    BLOCK_BYTES,
+    BLOCK_END,
+    BLOCK_START,
+    BLOCK_SUMMARY,
+    EXTENT_PAGES,
+    HEADER_BYTES,
+    MAGIC,
+    START_BYTES,
+    SUMMARY_BYTES,
+)
 from storage.blocks import Header, intact
 from storage.settings import Settings
+from storage.summary import Summary
 
 _OWNER_PAGES = const(4)  # so many bad pages must coincide before an extent is mistaken for free
+_SUMMARY_EXTENTS = const(8)  # more than the longest run of blocks between two summaries
 _BLANK = b"\xff" * BLOCK_BYTES
 
 
@@ -34,6 +46,7 @@ class Store:
         self.flash = flash
         self.settings = Settings(flash)
         self._block = bytearray(BLOCK_BYTES)
+        self._head = bytearray(4)  # up to the kind
         extents = flash.start() // EXTENT_PAGES
         self.owners = array("H", bytes(2 * extents))  # extent 0 holds the settings
         self.extents = self.free = max(0, extents - 1)
@@ -122,15 +135,36 @@ class Store:
                     tail.start = bytes(block[HEADER_BYTES : HEADER_BYTES + START_BYTES])
         return tail
 
+    def summary(self, recording: int) -> Summary:
+        """Empty for a recording by firmware that wrote none."""
+        for extent in reversed(self.extents_of(recording)[-_SUMMARY_EXTENTS:]):
+            for page in range((extent + 1) * EXTENT_PAGES - 1, extent * EXTENT_PAGES, -1):
+                if self._holds_block(page, BLOCK_SUMMARY):
+                    return Summary(bytes(self._block[HEADER_BYTES : HEADER_BYTES + SUMMARY_BYTES]))
+        return Summary()
+
+    def last_night(self) -> "Summary | None":
+        """The newest recording's, unless that is from before the arming."""
+        newest = self._newest()
+        return self.summary(newest) if newest >= self.settings.first_armed_recording else None
+
     def _newest(self) -> int:
         return max(self.owners) if self.owners else 0
 
     def _owner(self, extent: int) -> int:
         for page in range(_OWNER_PAGES):
-            self.flash.read(extent * EXTENT_PAGES + page, self._block)
-            if intact(self._block):
+            if self._holds_block(extent * EXTENT_PAGES + page):
                 return Header(self._block).recording
         return 0
+
+    def _holds_block(self, page: int, kind: int = 0) -> bool:
+        """Of that kind, or of any. If so, it is in `_block`. Most pages need only a glance."""
+        head = self._head
+        self.flash.read(page, head)
+        if head[0] != MAGIC[0] or (kind and head[3] != kind):
+            return False
+        self.flash.read(page, self._block)
+        return intact(self._block)
 
     def _mark(self, extent: int, pulled: bool) -> None:
         bit = 1 << (extent & 7)

@@ -24,6 +24,10 @@ def test_a_whole_night_with_every_clock_off(new_board, pull_all, on_micropython)
         morning = [[12.2 * 3600, "usb", True], [12.2 * 3600 + 1, "wait"]]
         report = board.run([[0, "usb", False], [0, "play_when_lit", morning], *hold(1)])
         (path,) = pull_all(board)
+        with board.dock() as dock:
+            told = dock.summary(1)
+        (on_s, _), (off_s, _) = board.run([[0, "press"], [0.3, "release"], [9, "wait"]]).lights[-2:]
+    assert told.good_enough and told.usable_h == 12 and off_s - on_s == pytest.approx(4)
     night = read_recording(path)
     assert night.notices == ("the recording ended at the limit of 12 hours",)
     assert path.stat().st_size * 8 / 12 < 1e6

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import construct as c
 
-from somnolog_protocol.log import Arming, Crashes, Uptime, is_intact
+from somnolog_protocol.log import Arming, Crashes, Summary, Uptime, is_intact
 
 VERSION = 1
 MAX_REQUEST_BYTES = 256  # of a message with its checksum; escaped, it fits the USB receive ring
@@ -32,6 +32,7 @@ class Command(IntEnum):
     FEED = 10
     REPL = 11
     HEALTH = 12
+    SUMMARY = 13
 
 
 class Result(IntEnum):
@@ -93,6 +94,7 @@ MESSAGES = {
     Command.FEED: (FeedRequest, Detections),
     Command.REPL: (Nothing, Nothing),
     Command.HEALTH: (Nothing, Health),
+    Command.SUMMARY: (RecordingNumber, c.Optional(Summary)),
 }
 
 

@@ -15,6 +15,7 @@ _ENUMS: dict[str, type[IntEnum] | type[IntFlag]] = {
     "SENSOR": log.Sensor,
     "LOSS": log.Loss,
     "NOTE": log.Note,
+    "STAGE": log.LiveStage,
     "ENDING": log.Ending,
     "OPTION": log.Option,
     "COMMAND": dock.Command,

@@ -17,6 +17,8 @@ EPOCH_S = 30
 ACTIVITY_RECORD_S = 10
 MIN_RR_MS, MAX_RR_MS = 250, 3000  # intervals outside these stay out of the epoch features
 MIN_ARRIVAL_MS, MAX_ARRIVAL_MS = 50, 600
+STAGE_LAG = 3  # the device stages an epoch when so many more have ended
+GOOD_NIGHT_EPOCHS = 480  # usable ones: four hours, as the AASM asks (Kapur et al. 2017)
 KIND_BITS = 4  # of a record's head; the other 20 are its ticks after the block's time
 
 
@@ -64,6 +66,14 @@ class Note(IntEnum):
     MARKER = 1
     LED_CURRENT = 2  # value: red drive * 256 + infrared drive
     WAVEFORMS_STOPPED = 3
+    STAGE = 4  # value: the epoch's number in its stretch * 4 + a LiveStage
+
+
+class LiveStage(IntEnum):
+    UNSCORED = 0
+    WAKE = 1
+    NREM = 2
+    REM = 3
 
 
 class Ending(IntEnum):

@@ -1,5 +1,6 @@
 """`somnolog status`, `arm`, `pull` and `erase`."""
 
+import math
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,7 +13,7 @@ from somnolog.cli.send import send_all, sender_to
 from somnolog.errors import DeviceError, UsageError
 
 if TYPE_CHECKING:
-    from somnolog.dock import Dock, Health, StoredRecording
+    from somnolog.dock import Dock, Health, NightSummary, StoredRecording
 
 Numbers = Annotated[
     list[int] | None, Option("--recording", metavar="N", help="Only this recording.")
@@ -27,6 +28,7 @@ def status(port: o.Port = None) -> None:
     with Dock(port) as dock:
         told = dock.status()
         stored = [] if told.recording else dock.recordings()
+        summaries = [dock.summary(each.number) for each in stored]
         health = dock.health()
     nights = told.free_extents // NIGHT_EXTENTS
     room = f"{told.free_extents / 16:.1f} MiB, for {nights} nights without waveforms"
@@ -46,7 +48,8 @@ def status(port: o.Port = None) -> None:
     } | {
         f"Recording {each.number}": f"{len(each.extents) / 16:.1f} MiB, "
         + ("pulled" if each.pulled else "not pulled")
-        for each in stored
+        + _night(summary)
+        for each, summary in zip(stored, summaries, strict=True)
     }
     for name, value in lines.items():
         say(f"{name:<14}{value}")
@@ -140,6 +143,17 @@ def _crashes(health: "Health | None") -> str:
     if not health.last_crash:
         return "none"
     return f"{health.crashes or 'none'} since it was armed. The last: {health.last_crash}"
+
+
+def _night(night: "NightSummary | None") -> str:
+    if night is None:
+        return ""
+    usable_h = math.floor(10 * night.usable_h) / 10  # so that "4.0 h" is never too short
+    verdict = "good enough" if night.good_enough else "too short, repeat it"
+    return (
+        f"; {usable_h:.1f} of {night.recorded_h:.1f} h usable, "
+        f"about {min(night.asleep_h, usable_h):.1f} h asleep: {verdict}"
+    )
 
 
 def _chosen(dock: "Dock", numbers: list[int] | None) -> "list[StoredRecording]":

@@ -1,7 +1,7 @@
 """The host side of the USB dock."""
 
 from somnolog.dock.arming import ArmingPlan, arm
-from somnolog.dock.device import Detection, Dock, Health, Status, StoredRecording
+from somnolog.dock.device import Detection, Dock, Health, NightSummary, Status, StoredRecording
 from somnolog.dock.transfer import Pulled, pull
 
 __all__ = [
@@ -9,6 +9,7 @@ __all__ = [
     "Detection",
     "Dock",
     "Health",
+    "NightSummary",
     "Pulled",
     "Status",
     "StoredRecording",

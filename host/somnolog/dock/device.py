@@ -48,6 +48,16 @@ class StoredRecording:
     pulled: bool  # a copy was checked and written
 
 
+@dataclass(frozen=True)
+class NightSummary:
+    """The device's own count. A night that a loss of power ended may lack its last 7 minutes."""
+
+    recorded_h: float
+    usable_h: float  # with enough heartbeats to stage
+    asleep_h: float  # a rough figure
+    good_enough: bool  # as the light told the patient
+
+
 class Detection(NamedTuple):
     """Ticks from the first sample, and the fields of the log's record, or an activity level."""
 
@@ -121,6 +131,17 @@ class Dock:
             extents = tuple(e for e, owner in enumerate(told.owners) if owner == number)
             stored.append(StoredRecording(number, extents, all(pulled >> e & 1 for e in extents)))
         return stored
+
+    def summary(self, recording: int) -> NightSummary | None:
+        """None for a recording by firmware that did not stage."""
+        if not (told := self._ask_if_known(Command.SUMMARY, recording=recording)):
+            return None
+        return NightSummary(
+            recorded_h=told.recorded_s / 3600,
+            usable_h=told.usable_epochs * log.EPOCH_S / 3600,
+            asleep_h=told.asleep_epochs * log.EPOCH_S / 3600,
+            good_enough=told.usable_epochs >= log.GOOD_NIGHT_EPOCHS,
+        )
 
     def read(self, page: int, count: int) -> bytes:
         return self.link.ask(Command.READ, page=page, count=count).data

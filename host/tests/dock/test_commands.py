@@ -2,6 +2,7 @@
 
 import errno
 import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -59,7 +60,7 @@ class FaultyLine:
 def test_a_technicians_round(at_dock, board, tmp_path):
     assert "Armed for 2 night(s)" in at_dock("arm", "--study-code", "../A 1", "--nights", 2).out
     board.record(20)
-    assert "not pulled" in at_dock("status").out
+    assert "not pulled; 0.0 of 0.0 h usable, about 0.0 h asleep: too short" in at_dock("status").out
     refused = at_dock("erase")
     assert refused.status == 1 and "no verified pull" in refused.err
     assert at_dock("pull", "-o", tmp_path).out == f"{tmp_path / 'A_1-001.slog'}\n"
@@ -69,6 +70,13 @@ def test_a_technicians_round(at_dock, board, tmp_path):
     assert "is kept" in at_dock("pull", "--all", "-o", tmp_path / "A_1-001.slog").err
     assert at_dock("erase").status == 0 and "Recording" not in at_dock("status").out
     assert sorted(path.name for path in tmp_path.iterdir()) == ["A_1-001-2.slog", "A_1-001.slog"]
+
+
+def test_status_lists_a_night_by_released_firmware_without_hours(somnolog, tmp_path):
+    sample = (Path(__file__).parents[3] / "protocol" / "tests" / "v1.slog").read_bytes()
+    (tmp_path / "flash").write_bytes((b"\xff" * 65536 + sample[:-256]).ljust(1 << 20, b"\xff"))
+    with SimulatedBoard(flash=tmp_path / "flash") as board:
+        assert somnolog("status", "--port", board.port).out.endswith("0.1 MiB, not pulled\n")
 
 
 def test_force_erases_what_was_never_pulled(at_dock, board):

@@ -8,6 +8,7 @@ import numpy as np
 from somnolog.basics.arrays import Floats
 from somnolog.basics.paths import stem
 from somnolog.errors import InputError
+from somnolog.hypnogram import Stage
 from somnolog.measures.counts import counts_from_levels
 from somnolog.readers.files import check_duration, read_bytes
 from somnolog.readers.slog import dating, events, waveforms
@@ -24,7 +25,7 @@ from somnolog.recording import (
 )
 from somnolog_protocol import decode, log
 from somnolog_protocol.decode import Table
-from somnolog_protocol.log import BlockKind, Option, RecordKind
+from somnolog_protocol.log import BlockKind, LiveStage, Note, Option, RecordKind
 
 MAX_BYTES = 32 << 20  # twice the flash
 
@@ -134,4 +135,16 @@ def _activity(stretches: list[Stretch]) -> Series | None:
 def _epochs(stretches: list[Stretch]) -> dict[str, Floats]:
     ends_s, fields = _joined(stretches, RecordKind.EPOCH)
     columns = {name: fields[name].astype(float) for name in fields.dtype.names or ()}
+    stages = np.concatenate([_stages(stretch) for stretch in stretches])
+    if np.isfinite(stages).any():
+        columns["stage"] = np.nan_to_num(stages, nan=Stage.UNSCORED)
     return {"start_s": (ends_s - EPOCH_S).clip(0)} | columns
+
+
+def _stages(stretch: Stretch) -> Floats:
+    """The device's `Stage` for each of its epoch records, or NaN where it logged none."""
+    notes = stretch.records(RecordKind.NOTE)[1]
+    values = notes["value"][notes["note"] == Note.STAGE].tolist()
+    logged = {value >> 2: Stage[LiveStage(value & 3).name] for value in values}
+    ends_s = (stretch.records(RecordKind.EPOCH)[0] - stretch.offset_s) / stretch.rate
+    return np.array([logged.get(round(s / EPOCH_S) - 1, np.nan) for s in ends_s.tolist()], float)
