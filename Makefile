@@ -30,7 +30,7 @@ lint: .venv/.lint
 	$(BIN)/pyright -p firmware
 
 hil: .venv/.test
-	$(BIN)/pytest hil_tests $(if $(PORT),--port=$(PORT))
+	$(BIN)/pytest hil_tests $(if $(PORT),--port=$(PORT)) $(if $(UF2),--uf2="$(UF2)")
 
 accuracy: .venv/.bench
 	@$(call measure,accuracy)
@@ -48,6 +48,8 @@ models: .venv/.base
 	$(call train,pulse-depth,sleep-accel slpdb)
 	$(call train,rules,slpdb,--option refit=on)
 	$(call train,gmm-hmm,slpdb)
+	$(BIN)/python -m somnolog.live.training $(SOMNOLOG_DATA)/slpdb $(SOMNOLOG_DATA)/sleep-accel \
+		build/model-labelled/model-labelled.csv firmware/staging/coefficients.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -45,11 +45,14 @@ def pulse_columns(night: Night) -> Columns:
 
 
 def epoch_columns(night: Night) -> Columns:
-    """The device's own epoch features, or for any other recording the host's."""
+    """The device's own epoch features and stages, or for any other recording the host's features."""
     columns = dict(night.recording.device_epochs) or epoch_features(night)
     if len(columns) == 1:
         raise InputError(f"{night.recording.name} has no beats or pulses to make epochs of")
-    return {"epoch": np.round(columns["start_s"] / EPOCH_S).astype(int)} | columns
+    numbers = {"epoch": np.round(columns["start_s"] / EPOCH_S).astype(int)}
+    if "stage" not in columns:
+        return numbers | columns
+    return numbers | columns | {"stage": [Stage(int(stage)).label for stage in columns["stage"]]}
 
 
 def feature_columns(night: Night) -> Columns:
