@@ -2,8 +2,11 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -11,7 +14,7 @@ from typing import TypeVar
 
 from somnolog.basics.paths import stem
 from somnolog.errors import InputError, SomnologError, UsageError
-from somnolog.readers.files import MAX_FILE_BYTES, read_bytes
+from somnolog.readers.files import MAX_FILE_BYTES, members, read_bytes
 from somnolog.readers.kinds import Kind, kind_of, suffix_of
 from somnolog.readers.physionet import Header
 
@@ -33,8 +36,9 @@ class Parcel:
 
     @classmethod
     def of(cls, paths: Sequence[Path]) -> "Parcel":
-        inputs = [{file.name: _contents(file) for file in files_of(path)} for path in paths]
-        return cls(inputs, [os.path.dirname(path) for path in paths])
+        with as_files(paths) as inputs:
+            contents = [{file.name: _contents(file) for file in files} for files in inputs]
+        return cls(contents, [os.path.dirname(path) for path in paths])
 
     def unpack(self, folder: Path) -> list[Path]:
         """Lay each input out in a folder of its own, where it can reach nothing but its own."""
@@ -64,6 +68,16 @@ def with_own_names(job: Callable[[list[Path]], R], copies: list[Path], folders: 
         raise (UsageError if isinstance(error, UsageError) else InputError)(text) from None
 
 
+@contextmanager
+def as_files(paths: Sequence[Path]) -> Iterator[list[list[Path]]]:
+    """The `files_of` each input. An export that is a folder travels as a ZIP archive."""
+    with tempfile.TemporaryDirectory() as scratch:
+        yield [
+            [_zipped(path, Path(scratch, str(number)))] if path.is_dir() else files_of(path)
+            for number, path in enumerate(paths)
+        ]
+
+
 def files_of(path: Path) -> list[Path]:
     """The input, which must be there, and then its companions."""
     read_bytes(path, head=1)
@@ -71,7 +85,9 @@ def files_of(path: Path) -> list[Path]:
 
 
 def companions(path: Path) -> list[Path]:
-    """The files beside an input that its reader opens too: a WFDB record comes in several."""
+    """The files beside an input that its reader opens too, as of a WFDB record; or those in it."""
+    if path.is_dir():
+        return members(path)
     if suffix_of(path) == ".hea":
         named = dict.fromkeys(_named_by(path))
         return [file for file in named if file != path and os.path.isfile(file)]
@@ -106,6 +122,17 @@ def _named_by(path: Path, is_segment: bool = False) -> list[Path]:
     names = (Path(line[0]).name + ".hea" * segmented for line in header.lines if line[0] != "~")
     named = [path.parent / name for name in names]
     return named + [file for each in named if segmented for file in _named_by(each, True)]
+
+
+def _zipped(folder: Path, place: Path) -> Path:
+    """With no dates and no compression, so that the same files always give the same bytes."""
+    place.mkdir()
+    with zipfile.ZipFile(path := place / f"{stem(folder)}.zip", "w") as archive:
+        for file in members(folder):
+            entry = zipfile.ZipInfo(file.relative_to(folder).as_posix())
+            with file.open("rb") as source, archive.open(entry, "w", force_zip64=True) as copy:
+                shutil.copyfileobj(source, copy)
+    return path
 
 
 def _contents(path: Path) -> bytes:

@@ -4,12 +4,12 @@ import hashlib
 import random
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from somnolog import progress
-from somnolog.batch.parcel import files_of
+from somnolog.batch.parcel import as_files
 from somnolog.bedside.link import Link, NoAccessError, RefusedError, UnreachableError
 from somnolog.errors import InputError
 from somnolog.readers import ReadOptions
@@ -30,7 +30,10 @@ class Receipt:
 
 
 class Sender:
-    """`patience_s` is how long to go on trying while nothing gets through."""
+    """`patience_s` is how long to go on trying while nothing gets through.
+
+    `study_code` is for nights whose files hold none.
+    """
 
     def __init__(
         self,
@@ -38,20 +41,20 @@ class Sender:
         options: ReadOptions | None = None,
         patience_s: float = PATIENCE_S,
         warn: Callable[[str], None] = lambda _: None,
+        study_code: str = "",
     ) -> None:
         self._link, self._patience_s, self._warn = link, patience_s, warn
-        self._reading = {
-            field.name: value
-            for field in fields(ReadOptions)
-            if options
-            and (value := getattr(options, field.name)) != getattr(ReadOptions(), field.name)
-        }
+        usual = vars(ReadOptions())
+        reading = {k: v for k, v in vars(options or ReadOptions()).items() if v != usual[k]}
+        self._terms = {"reading": reading, "study_code": study_code}
 
     def send(self, path: Path, extras: Sequence[Path] = ()) -> Receipt:
         """`extras` are files that add channels to the night."""
-        upload, pause_s, failing_since = None, 0.0, None
-        inputs, furthest = [files_of(each) for each in (path, *extras)], 0
-        with progress.bar(f"Sending {path.name}", _size(inputs)) as show:
+        upload, pause_s, failing_since, furthest = None, 0.0, None, 0
+        with (
+            as_files([path, *extras]) as inputs,
+            progress.bar(f"Sending {path.name}", _size(inputs)) as show,
+        ):
             while True:
                 try:
                     upload = upload or self._begin(inputs)
@@ -77,11 +80,11 @@ class Sender:
             raise NoAccessError(f"{self._link.url} is not a Somnolog server")
         if _size(inputs) > limit:
             raise RefusedError(f"it is larger than the server's limit of {limit / 2**20:g} MiB")
-        return _Upload(self._link, inputs, self._reading)
+        return _Upload(self._link, inputs, self._terms)
 
 
 class _Upload:
-    def __init__(self, link: Link, inputs: list[list[Path]], reading: dict[str, Any]) -> None:
+    def __init__(self, link: Link, inputs: list[list[Path]], terms: dict[str, Any]) -> None:
         described = {path: _described(path) for files in inputs for path in files}
         self._link, self._piece_bytes = link, LARGEST_PIECE_BYTES // 4
         self._files: dict[str, tuple[Path, int]] = {
@@ -89,7 +92,7 @@ class _Upload:
         }
         self._manifest = {
             "inputs": [[described[path] for path in files] for files in inputs],
-            "reading": reading,
+            **terms,
         }
         self.furthest = 0  # bytes that the server has held at one time
 

@@ -47,6 +47,6 @@ def _looks(path: Path) -> _Looks:
         stats = {file: file.stat() for file in (path, *companions(path))}
     except OSError:
         return ()
-    if is_incomplete(path) or not stats[path].st_size:
+    if is_incomplete(path) or not (stats[path].st_size or path.is_dir()):
         return ()
     return tuple((file, stat.st_size, stat.st_mtime_ns) for file, stat in stats.items())

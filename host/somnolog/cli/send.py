@@ -26,27 +26,24 @@ def send(
         Path | None, Option(metavar="FOLDER", help="Stay, and send each night that appears there.")
     ] = None,
     extras: o.Extras = None,
+    study_code: Annotated[
+        str, Option("--study-code", "--study", help="For files that hold none. Never a name.")
+    ] = "",
     patience: Annotated[
         float, Option(min=0, metavar="SECONDS", help="Give up after so long without progress.")
     ] = 30,
     reading: "ReadOptions" = o.GATHERED,
 ) -> None:
     """Upload nights to the clinic's server."""
-    from somnolog.batch.inputs import recordings_in
+    from somnolog.batch.inputs import find_inputs
     from somnolog.batch.parcel import nights_among
     from somnolog.bedside.link import Link
     from somnolog.bedside.sending import Sender
 
     if bool(files) == bool(watch):
         raise UsageError("give either the files to send, or --watch FOLDER")
-    sender = Sender(Link(to), reading, patience, warn)
-    nights = nights_among(
-        [
-            path
-            for each in files or ()
-            for path in (recordings_in(each) if each.is_dir() else [each])
-        ]
-    )
+    sender = Sender(Link(to), reading, patience, warn, study_code)
+    nights = nights_among([path for each in files or () for path in find_inputs([each])])
     if extras and len(nights) != 1:
         raise UsageError("--with adds channels to a single night, so give one file")
     if watch:

@@ -8,7 +8,6 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from sqlalchemy import select, update
@@ -17,7 +16,7 @@ from sqlalchemy.exc import OperationalError
 from somnolog.batch.cluster import Cluster, ClusterError
 from somnolog.batch.isolation import CutShortError
 from somnolog.errors import SomnologError
-from somnolog.server import job, results
+from somnolog.server import results
 from somnolog.server.clinic import Clinic
 from somnolog.server.intake import Manifest
 from somnolog.server.tables import State, Study
@@ -94,8 +93,7 @@ class Dispatcher:
         store = self._clinic.store
         try:
             manifest = Manifest.model_validate(study.manifest)
-            analyse = partial(job.analyse, study.name, manifest.options)
-            texts, listed = cluster.run(analyse, manifest.parcel(store))
+            texts, listed = cluster.run(manifest.job, manifest.parcel(store))
         except ClusterError:
             raise
         except CutShortError as error:

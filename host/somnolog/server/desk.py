@@ -44,7 +44,7 @@ class Desk:
 
     def review(self, study: Study) -> Review:
         manifest = Manifest.model_validate(study.manifest).model_dump_json()
-        machine = self._machine(study.name, manifest, *_files(study)[scoring.FILE])
+        machine = self._machine(manifest, *_files(study)[scoring.FILE])
         return Review(study, machine, self._edits(study))
 
     def edit(self, actor: Actor, study_id: int, revision: int, change: changes.Change) -> int:
@@ -98,11 +98,11 @@ class Desk:
             write_edf(path := Path(folder, EDF), analysis)
             return path.read_bytes()
 
-    def _rebuilt(self, name: str, described: str, *checksums: str) -> Analysis:
+    def _rebuilt(self, described: str, *checksums: str) -> Analysis:
         store, manifest = self._clinic.store, Manifest.model_validate_json(described)
         with tempfile.TemporaryDirectory(dir=self._clinic.scratch) as folder:
             paths = manifest.parcel(store).unpack(Path(folder))
-            recording = job.read(name, manifest.options, paths)
+            recording = manifest.job.read(paths)
         return scoring.Scoring.from_json(store.read(*checksums)).analysis(recording)
 
     def _edits(self, study: Study) -> list[Edit]:

@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,6 +16,7 @@ from somnolog.errors import InputError, UsageError
 from somnolog.readers import ReadOptions
 from somnolog.server import audit
 from somnolog.server.clinic import Clinic, ConflictError, find_study
+from somnolog.server.job import Job
 from somnolog.server.store import Store
 from somnolog.server.tables import Edit, State, Study
 from somnolog.server.text import printable
@@ -41,6 +41,7 @@ class Manifest(BaseModel):
         list[Annotated[list[File], Field(min_length=1)]], Field(min_length=1, max_length=16)
     ]
     reading: dict[str, Any] = {}
+    study_code: Annotated[str, Field(max_length=64)] = ""  # for files that hold none
 
     @field_validator("reading")
     @classmethod
@@ -57,11 +58,20 @@ class Manifest(BaseModel):
     @property
     def name(self) -> str:
         last = re.split(r"[/\\]", self.inputs[0][0].name)[-1]
-        return printable(stem(Path(last))).strip() or "night"
+        return printable(f"{stem(Path(last))} {self.options.night or ''}").strip() or "night"
 
     @property
     def options(self) -> ReadOptions:
         return _READING.validate_python(self.reading)
+
+    @property
+    def job(self) -> Job:
+        return Job(self.name, self.options, printable(self.study_code).strip())
+
+    def changes_to(self, stored: dict[str, Any]) -> dict[str, Any]:
+        """What a night that is sent again says anew. Silence changes nothing."""
+        said = self.model_dump(include={"reading", "study_code"}, exclude_defaults=True)
+        return {key: value for key, value in said.items() if value != stored.get(key)}
 
     def parcel(self, store: Store) -> Parcel:
         return Parcel([{f.name: store.read(f.sha256) for f in files} for files in self.inputs])
@@ -78,7 +88,7 @@ def wanted(store: Store, manifest: Manifest) -> dict[str, int]:
 
 def admit(clinic: Clinic, actor: audit.Actor, manifest: Manifest) -> tuple[int, bool]:
     """The study of a night whose files are all stored, and whether it is new."""
-    fingerprint = _fingerprint(clinic.store, manifest.files)
+    fingerprint = _fingerprint(clinic.store, manifest)
     try:
         return _admit(clinic, actor, manifest, fingerprint)
     except IntegrityError:  # it came from two senders at once
@@ -87,7 +97,9 @@ def admit(clinic: Clinic, actor: audit.Actor, manifest: Manifest) -> tuple[int, 
         clinic.arrival.set()
 
 
-def admit_local(clinic: Clinic, actor: audit.Actor, path: Path, name: str = "") -> tuple[int, bool]:
+def admit_local(
+    clinic: Clinic, actor: audit.Actor, path: Path, name: str = "", study_code: str = ""
+) -> tuple[int, bool]:
     """As `admit`, for an input on this machine, which may go by another name."""
     files = [
         File(name=each.name, size=size, sha256=clinic.store.add_file(each))
@@ -95,7 +107,7 @@ def admit_local(clinic: Clinic, actor: audit.Actor, path: Path, name: str = "") 
         if (size := each.stat().st_size)
     ]
     files[0].name = name or path.name
-    return admit(clinic, actor, Manifest(inputs=[files]))
+    return admit(clinic, actor, Manifest(inputs=[files], study_code=study_code))
 
 
 def try_again(clinic: Clinic, actor: audit.Actor, study_id: int) -> None:
@@ -121,13 +133,13 @@ def _admit(
             )
             db.add(study)
             db.flush()
-        elif manifest.reading not in ({}, study.manifest["reading"]):
-            if not _queued_again(db, study, study.manifest | {"reading": manifest.reading}):
+        elif changed := manifest.changes_to(study.manifest):
+            if not _queued_again(db, study, study.manifest | changed):
                 raise InputError(
-                    f"it is study {study.id}, which is under review, so it cannot be read with "
-                    "other options"
+                    f"it is study {study.id}, which is under review, so its options and its "
+                    "study code cannot change"
                 )
-            audit.record(db, actor, "analyse again", study.id, str(manifest.reading))
+            audit.record(db, actor, "analyse again", study.id, str(changed))
         audit.record(db, actor, "upload again" if known else "upload", study.id, manifest.name)
     return study.id, not known
 
@@ -144,9 +156,10 @@ def _queued_again(db: Session, study: Study, manifest: dict[str, Any]) -> bool:
     return queued is not None
 
 
-def _fingerprint(store: Store, files: Sequence[File]) -> str:
-    """The same for the same contents, whatever the names."""
-    return hashlib.sha256(" ".join(_essence(store, file) for file in files).encode()).hexdigest()
+def _fingerprint(store: Store, manifest: Manifest) -> str:
+    """The same for the same contents, whatever the names. Each night of an export has its own."""
+    parts = [*(_essence(store, file) for file in manifest.files), manifest.options.night or ""]
+    return hashlib.sha256(" ".join(parts).encode(errors="replace")).hexdigest()
 
 
 def _essence(store: Store, file: File) -> str:

@@ -1,29 +1,45 @@
 """What a worker does with a night. It imports neither the database's libraries nor the web's."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from somnolog.basics.wall_clock import UNKNOWN_DATE
+from somnolog.errors import InputError
 from somnolog.outputs.results import result_texts
-from somnolog.readers import ReadOptions, read_recording
+from somnolog.readers import ReadOptions, read_nights
 from somnolog.recording import Recording
 from somnolog.server import scoring
 from somnolog.server.text import printable
 from somnolog.study.analysis import Analysis, analyze
 
 
-def analyse(
-    name: str, options: ReadOptions, paths: list[Path]
-) -> tuple[dict[str, str], dict[str, Any]]:
-    """The files that `somnolog analyze` writes and the scoring; and the night's row in lists."""
-    analysis = analyze(read(name, options, paths))
-    texts = result_texts(analysis) | {scoring.FILE: scoring.Scoring.of(analysis).to_json()}
-    return texts, listed(analysis)
+@dataclass(frozen=True)
+class Job:
+    """Its `paths` are those of the night's unpacked parcel."""
 
+    name: str
+    options: ReadOptions
+    study_code: str = ""
 
-def read(name: str, options: ReadOptions, paths: list[Path]) -> Recording:
-    return replace(read_recording(paths[0], options, paths[1:]), name=name)
+    def __call__(self, paths: list[Path]) -> tuple[dict[str, str], dict[str, Any]]:
+        """The files that `somnolog analyze` writes and the scoring; and its row in lists."""
+        analysis = analyze(self.read(paths))
+        texts = result_texts(analysis) | {scoring.FILE: scoring.Scoring.of(analysis).to_json()}
+        return texts, listed(analysis)
+
+    def read(self, paths: list[Path]) -> Recording:
+        nights = read_nights(paths[0], self.options, paths[1:])
+        if len(nights) > 1:
+            raise InputError(
+                f"{paths[0]} holds {len(nights)} nights, from {min(nights)} to {max(nights)}; "
+                f"send each that is wanted like this: somnolog send --night {max(nights)}"
+            )
+        (night,) = nights.values()
+        code = night.study_code or self.study_code
+        if self.study_code not in ("", code):  # it may be another patient's night
+            raise InputError(f"it was sent as study {self.study_code}, but was recorded as {code}")
+        return replace(night, name=self.name, study_code=code)
 
 
 def listed(analysis: Analysis) -> dict[str, Any]:

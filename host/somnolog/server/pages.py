@@ -72,4 +72,10 @@ def _environment() -> jinja2.Environment:
     shared = shared_environment()
     assert shared.loader
     own = jinja2.PackageLoader("somnolog.server")
-    return shared.overlay(loader=jinja2.ChoiceLoader([own, shared.loader]))
+    environment = shared.overlay(loader=jinja2.ChoiceLoader([own, shared.loader]))
+    environment.filters = shared.filters | {"of": _counted}
+    return environment
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

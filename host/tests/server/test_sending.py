@@ -1,6 +1,7 @@
 """`somnolog send` against real servers, some of them over a bad line."""
 
 import hashlib
+import json
 import os
 import select
 import shutil
@@ -123,6 +124,34 @@ def test_a_night_is_read_again_with_the_option_that_it_lacked(site, send, new_ni
     assert site.settled(study)["state"] == "analysed"
 
 
+def test_a_study_code_is_given_to_a_night_that_has_none(site, send, new_night):
+    study = study_in(send(site, night := new_night()))
+    assert (
+        study_in(send(site, night, "--study-code", "P 9")) == study_in(send(site, night)) == study
+    )
+    assert site.settled(study)["study_code"] == "P 9"
+    change = {"kind": "lights_off", "time_s": 60}
+    site.ann.post(f"/api/studies/{study}/edits", json={"revision": 1, "change": change})
+    status, _, err = send(site, night, "--study-code", "P 10")
+    assert status == 1 and "under review" in err and site.settled(study)["study_code"] == "P 9"
+
+
+def test_an_export_is_a_folder_and_its_nights_are_sent_by_their_dates(site, send, tmp_path):
+    (folder := tmp_path / "fitbit").mkdir()
+    for day in (14, 15, 16):
+        rows = [
+            {"dateTime": f"01/{day}/26 01:{m:02}:00", "value": {"bpm": 55 + m % 7}}
+            for m in range(60)
+        ]
+        rows += [row | {"dateTime": row["dateTime"].replace(" 01:", " 02:")} for row in rows]
+        (folder / f"heart_rate-2026-01-{day}.json").write_text(json.dumps(rows))
+    assert "holds 3 nights" in site.settled(study_in(send(site, folder)))["error"]
+    studies = [study_in(send(site, folder, "--night", f"2026-01-{day}")) for day in (13, 14, 13)]
+    assert studies[0] == studies[2] != studies[1]
+    row = site.settled(studies[1])
+    assert (row["name"], row["start"][:10]) == ("fitbit 2026-01-14", "2026-01-15")
+
+
 def test_an_upload_goes_on_where_the_line_broke(site, send, tmp_path):
     (path := tmp_path / "large.edf").write_bytes(data := os.urandom(3 << 20))
     with line_to(site, lambda sent, data: data if sent < 5 << 19 else None) as (url, _):
@@ -192,6 +221,8 @@ def test_pull_sends_and_a_second_pull_is_the_same_study(site, somnolog, monkeypa
         assert study_in(somnolog(*pull, tmp_path / "b")) == first
     assert len({path.read_bytes() for path in tmp_path.glob("*/*.slog")}) == 2
     assert site.settled(first)["study_code"] == "P7"
+    somnolog("send", *tmp_path.glob("a/*.slog"), "--to", site.url, "--study-code", "P8")
+    assert site.settled(first)["error"] == "it was sent as study P8, but was recorded as P7"
 
 
 def test_a_watch_waits_until_a_night_is_whole(tmp_path, monkeypatch):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import fastapi
-from fastapi import APIRouter, HTTPException, Query, Request, UploadFile
+from fastapi import APIRouter, Form, HTTPException, Query, Request, UploadFile
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import RedirectResponse, Response
 
@@ -51,7 +51,12 @@ async def piece(
 
 
 @router.post(UPLOAD_FORM)
-def upload(site: Here, who: Who, files: list[UploadFile]) -> Response:
+def upload(
+    site: Here,
+    who: Who,
+    files: list[UploadFile],
+    study_code: Annotated[str, Form(max_length=64)] = "",
+) -> Response:
     with tempfile.TemporaryDirectory(dir=site.clinic.scratch) as folder:
         names: dict[Path, str] = {}
         for file in files:
@@ -63,7 +68,7 @@ def upload(site: Here, who: Who, files: list[UploadFile]) -> Response:
                 shutil.copyfileobj(file.file, copy)
             names[path] = name
         new = [
-            intake.admit_local(site.clinic, who, path, names[path])[1]
+            intake.admit_local(site.clinic, who, path, names[path], study_code)[1]
             for path in nights_among(list(names))
         ]
     return RedirectResponse(f"/?stored={sum(new)}&known={len(new) - sum(new)}", 303)
