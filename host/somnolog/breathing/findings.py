@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from somnolog.breathing import screen
-from somnolog.events import respiration, saturation
+from somnolog.events import airflow, respiration, saturation
 from somnolog.recording import Channel, Event, EventKind
 from somnolog.signals.night import Night
 
@@ -16,13 +16,13 @@ def breathing_events(night: Night, of_method: Sequence[Event]) -> list[Event]:
     """`of_method` are the events that the staging method has found itself."""
     found = night.once(saturation.desaturations) + night.once(screen.disturbed_breathing)
     told = any(event.kind in _IN_THE_WAVE for event in not_superseded(night, of_method))
-    if not told and {Channel.EFFORT, Channel.FLOW} & set(night.breathing_sources):
+    if not told and (airflow.usable(night) or Channel.EFFORT in night.breathing_sources):
         found += respiration.respiratory_events(night) + respiration.periodic_breathing(night)
     return found
 
 
 def not_superseded(night: Night, of_method: Sequence[Event]) -> list[Event]:
     """A staging method's events, less its respiratory ones if the night has airflow to score."""
-    if Channel.FLOW not in night.recording.signals:
+    if not airflow.usable(night):
         return list(of_method)
     return [event for event in of_method if event.kind not in _IN_THE_WAVE]

@@ -1,5 +1,6 @@
 """Training and validating the breathing screen, on nights labelled minute by minute."""
 
+import glob
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,24 +10,34 @@ import numpy as np
 
 from somnolog.basics.arrays import Ints
 from somnolog.basics.parallel import spread
-from somnolog.breathing import screen
-from somnolog.breathing.screen import LabelledNight
-from somnolog.errors import InputError
+from somnolog.breathing import screen, verdict
+from somnolog.breathing.screen import LabelledNight, Screening
+from somnolog.errors import InputError, UsageError
 from somnolog.evaluation.datasets import CREDITS
 from somnolog.learning.agreement import kappa
 from somnolog.learning.model import Model
 from somnolog.readers import read_recording
 from somnolog.readers.text.cells import read_table
+from somnolog.recording import Recording
 from somnolog.signals.night import Night
 from somnolog.version import __version__
 
 _SAME_RECORDING = {"c06": "c05"}  # in the Apnea-ECG Database
 _LEAST_NIGHTS = 6
+_LABEL_SUFFIXES = (".apnea.csv", ".apnoea.csv")
 
 
 def load(folders: Sequence[Path], jobs: int | None = 1) -> list[LabelledNight]:
-    """Each night is `NAME.beats.csv[.gz]`, with `NAME.apnea.csv` in the columns minute,apnea."""
-    paths = [path for folder in folders for path in sorted(folder.glob("*.apnea.csv"))]
+    """Each night is `NAME.apnea.csv`, with `NAME.beats.csv[.gz]` and perhaps `NAME.spo2.csv[.gz]`.
+
+    The labels have a row a minute, in the columns minute,apnea or time_s,apnea.
+    """
+    paths = [
+        path
+        for folder in folders
+        for suffix in _LABEL_SUFFIXES
+        for path in sorted(folder.glob(f"*{suffix}"))
+    ]
     if len(paths) < _LEAST_NIGHTS:
         raise InputError(
             f"the screen needs {_LEAST_NIGHTS} or more nights, with and without apnoea, each as "
@@ -35,24 +46,55 @@ def load(folders: Sequence[Path], jobs: int | None = 1) -> list[LabelledNight]:
     return list(spread(_load, paths, "Reading nights", jobs))
 
 
-def train(nights: Sequence[LabelledNight]) -> Model:
+def train(nights: Sequence[LabelledNight], refit_population: bool = True) -> Model:
+    """Without `refit_population` it keeps the shipped weights, which the stagers learnt with."""
     provenance = {
         "somnolog": __version__,
         "data": {night.dataset: CREDITS.get(night.dataset, "") for night in nights},
         "nights": [night.name for night in nights],
     }
-    return replace(_fit(nights), training=provenance)
+    return replace(_fit(nights, refit_population), training=provenance)
 
 
-def evaluate(nights: Sequence[LabelledNight]) -> dict[str, Any]:
-    """Leave one night out. A minute without a usable rhythm counts as unmarked."""
-    groups = [_SAME_RECORDING.get(night.name, night.name) for night in nights]
-    marked = []
-    for night, group in zip(nights, groups, strict=True):
-        model = _fit([other for other, its in zip(nights, groups, strict=True) if its != group])
-        marked.append(screen.log_odds(night.minutes, model) > 0)
-    figures = agreement(np.concatenate([night.labels for night in nights]), np.concatenate(marked))
-    return {"method": screen.NAME, "scheme": "leave one night out", "nights": len(nights)} | figures
+def evaluate(nights: Sequence[LabelledNight], folds: int | None = None) -> dict[str, Any]:
+    """In so many folds, or leaving one night out. A minute that is not screened is unmarked."""
+    models = held_out(nights, folds)
+    screenings = [Screening.of(night.minutes, models[night]) for night in nights]
+    scheme = f"{folds} folds of nights" if folds else "leave one night out"
+    return {"method": screen.NAME, "scheme": scheme} | figures(nights, screenings)
+
+
+def held_out(
+    nights: Sequence[LabelledNight], folds: int | None = None
+) -> dict[LabelledNight, Model]:
+    """For each night, a model that has not seen it."""
+    if folds is not None and folds < 2:
+        raise UsageError(f"--folds must be 2 or more, not {folds}")
+    groups = [(night.dataset, _SAME_RECORDING.get(night.name, night.name)) for night in nights]
+    order = list(dict.fromkeys(groups))
+    places = [order.index(group) % (folds or len(order)) for group in groups]
+    models = {
+        fold: _fit([night for night, its in zip(nights, places, strict=True) if its != fold])
+        for fold in set(places)
+    }
+    return {night: models[fold] for night, fold in zip(nights, places, strict=True)}
+
+
+def figures(nights: Sequence[LabelledNight], screenings: Sequence[Screening]) -> dict[str, Any]:
+    """Of the minutes, and then of the verdicts. Some or many signs mean a patient."""
+    labels = np.concatenate([night.labels for night in nights])
+    marked = np.concatenate([each.log_odds > 0 for each in screenings])
+    patient = np.array([verdict.is_patient(night.labels) for night in nights])
+    signs = np.array([each.signs() or "" for each in screenings])
+    found = np.isin(signs, verdict.SIGNS[1:])
+    return {
+        "nights": len(nights),
+        **agreement(labels, marked),
+        "patients": int(patient.sum()),
+        "patients_found": int((patient & found).sum()),
+        "controls": int((~patient).sum()),
+        "controls_cleared": int((~patient & (signs == verdict.SIGNS[0])).sum()),
+    }
 
 
 def agreement(labels: Ints, marked: Any) -> dict[str, Any]:
@@ -67,24 +109,40 @@ def agreement(labels: Ints, marked: Any) -> dict[str, Any]:
     }
 
 
-def _fit(nights: Sequence[LabelledNight]) -> Model:
+def read_night(labels: Path) -> Recording:
+    """The recording that goes with that file of labels."""
+    name = _name(labels)
+    files = {
+        signal: sorted(labels.parent.glob(f"{glob.escape(name)}.{signal}.csv*"))[:1]
+        for signal in ("beats", "spo2")
+    }
+    beats = files["beats"][0] if files["beats"] else labels.with_name(f"{name}.beats.csv")
+    return read_recording(beats, extras=files["spo2"])
+
+
+def _fit(nights: Sequence[LabelledNight], refit_population: bool = False) -> Model:
+    kept = None if refit_population else Model.shipped(screen.NAME).parameters["population"]
     try:
-        return screen.fit(nights)
+        return screen.fit(nights, kept)
     except ValueError as error:
         raise InputError(
             "the screen needs nights with 100 minutes of apnoea, and with none"
         ) from error
 
 
+def _name(labels: Path) -> str:
+    return labels.name.rsplit(".", 2)[0]
+
+
 def _load(path: Path) -> LabelledNight:
-    name = path.name.removesuffix(".apnea.csv")
-    beats = next(path.parent.glob(f"{name}.beats.csv*"), path.with_name(f"{name}.beats.csv"))
-    minutes = screen.Minutes.of(Night(read_recording(beats)))
+    minutes = screen.Minutes.of(Night(read_night(path)))
     table = read_table(path)
     if len(table.labels) < 2:
         raise InputError(f"{path} needs the columns minute,apnea")
     labels = np.full(len(minutes.views["beats"]), -1)
     minute, apnoea = table.numbers(0), table.numbers(1)
+    if table.labels[0].lower() == "time_s":
+        minute = minute // 60
     inside = (minute >= 0) & (minute < len(labels)) & np.isfinite(apnoea)
     labels[minute[inside].astype(int)] = apnoea[inside] > 0
-    return LabelledNight(name, path.parent.resolve().name, minutes, labels)
+    return LabelledNight(_name(path), path.parent.resolve().name, minutes, labels)

@@ -1,12 +1,15 @@
-"""Desaturations."""
+"""Desaturations, and the trace of SpO2 in which they are scored."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from somnolog.basics.arrays import Floats, runs
-from somnolog.measures.filters import moving_median
-from somnolog.recording import Event, EventKind
+from somnolog.measures.filters import median, moving_median
+from somnolog.recording import EPOCH_S, Channel, Event, EventKind
+from somnolog.signals import oxygen
+from somnolog.signals.epochs import on_grid
 from somnolog.signals.night import Night
 from somnolog.signals.oxygen import RATE_HZ
 
@@ -15,6 +18,8 @@ STEEPEST_PERCENT_S = 4.0  # a faster fall is the probe moving
 
 _RECOVERY_PERCENT = 2.0
 _FALL_S = (4, 120)
+_LEAST_S = 10
+_BRIDGE_S = 6  # between readings, at most, for a dip to show
 _SLACK = 0.05  # a file's rounding must not turn 3 into 2.99
 
 
@@ -24,25 +29,71 @@ class Dip:
     depth_percent: float
     symmetry: float  # WO 2006/054306, equation 3: 0 if fall and recovery take as long, at most 1
     fall_share: float = 0.5  # of its duration
+    area_percent_s: float = 0.0  # under the level that it fell from
+
+    def reaches(self, depth_percent: float) -> bool:
+        return self.depth_percent >= depth_percent - _SLACK
+
+
+def trace(night: Night, highest: float = 100) -> Floats:
+    """Per cent each second, NaN where there is no reading to trust. `highest` caps an estimate."""
+    if signal := night.recording.signals.get(Channel.SPO2):
+        return oxygen.without_artefacts(oxygen.readings(signal, night.n_epochs))
+    pulses, ratios = night.pulses, oxygen.ratio_of_ratios(night.pulses)
+    if not pulses or ratios is None or median(ratios) > oxygen.HIGHEST_PLAUSIBLE_RATIO:
+        return np.full(night.n_epochs * EPOCH_S, np.nan)
+    percent = oxygen.estimate(
+        pulses.time_s, ratios, night.spo2_coefficients, night.n_epochs, highest
+    )
+    return oxygen.without_artefacts(percent.round(1))
+
+
+def swings(night: Night) -> Floats:
+    """The trace as its rises and falls are read: over short gaps, and without single outliers.
+
+    An estimate may pass 100 % here, or a probe that reads high would hide its dips. An oximeter
+    that reads too seldom to show them gives only NaN.
+    """
+    percent, signal = trace(night, np.inf), night.recording.signals.get(Channel.SPO2)
+    if signal and signal.rate_hz * _BRIDGE_S < 1:
+        return np.full(len(percent), np.nan)
+    middles_s = np.arange(len(percent)) + 0.5
+    return _despiked(on_grid(middles_s, percent, RATE_HZ, night.n_epochs, _BRIDGE_S))
 
 
 def desaturations(night: Night) -> list[Event]:
-    return [dip.event for dip in night.once(dips)]
+    return [dip.event for dip in night.once(scored_dips)]
+
+
+def scored_dips(night: Night) -> list[Dip]:
+    """Falls of 3 points or more that take ten seconds or more, from the peak until recovery."""
+    return [dip for dip, _ in _falls(night.once(swings)) if dip.event.duration_s >= _LEAST_S]
 
 
 def dips(night: Night) -> list[Dip]:
-    """Falls of 3 points or more, each from where it leaves its peak until it has recovered."""
+    """The falls that staging models learn from: shorter ones too, but none with a steep step."""
     if night.spo2 is None:
         return []
-    spo2 = np.where(np.isnan(night.spo2), np.nan, moving_median(night.spo2, 3))
-    found = []
+    return [
+        dip
+        for dip, steepest in _falls(_despiked(night.spo2))
+        if steepest <= STEEPEST_PERCENT_S and dip.event.duration_s >= _FALL_S[0]
+    ]
+
+
+def _despiked(spo2: Floats) -> Floats:
+    return np.where(np.isnan(spo2), np.nan, moving_median(spo2, 3))
+
+
+def _falls(spo2: Floats) -> Iterator[tuple[Dip, float]]:
+    """Each with its steepest step, in points a second."""
     for first, stop in zip(*runs(np.isfinite(spo2)), strict=True):
         turns = first + np.array(_turning_points(spo2[first:stop]), int)
         for peak, nadir, top in zip(turns[::2], turns[1::2], turns[2::2], strict=False):
             peak = max(peak, nadir - _FALL_S[1] * RATE_HZ)
-            if dip := _measured(spo2, peak + int(spo2[peak : nadir + 1].argmax()), nadir, top):
-                found.append(dip)
-    return found
+            peak += int(spo2[peak : nadir + 1].argmax())
+            if spo2[peak] - spo2[nadir] >= DEPTH_PERCENT - _SLACK:
+                yield _measured(spo2, peak, nadir, top)
 
 
 def _turning_points(values: Floats) -> list[int]:
@@ -58,19 +109,16 @@ def _turning_points(values: Floats) -> list[int]:
     return [*turns, extreme]
 
 
-def _measured(spo2: Floats, peak: int, nadir: int, top: int) -> Dip | None:
+def _measured(spo2: Floats, peak: int, nadir: int, top: int) -> tuple[Dip, float]:
     depth = float(spo2[peak] - spo2[nadir])
-    if depth < DEPTH_PERCENT - _SLACK:
-        return None
     start = peak + int(np.flatnonzero(spo2[peak : nadir + 1] >= spo2[peak] - 0.15 * depth)[-1])
     recovered = min(spo2[peak], spo2[top]) - 0.15 * depth
     end = nadir + int((spo2[nadir : top + 1] >= recovered).argmax())
-    too_steep = -np.diff(spo2[start : nadir + 1]).min() * RATE_HZ > STEEPEST_PERCENT_S
-    if too_steep or end - start < _FALL_S[0] * RATE_HZ:
-        return None
     detail = f"{spo2[peak]:.0f} to {spo2[nadir]:.0f} %"
     event = Event(
         EventKind.DESATURATION, float(start / RATE_HZ), float((end - start) / RATE_HZ), detail
     )
     fall_share = float((nadir - start) / (end - start))
-    return Dip(event, depth, abs(1 - 2 * fall_share), fall_share)
+    area = float((spo2[peak] - spo2[start : end + 1]).clip(0).sum() / RATE_HZ)
+    steepest = float(-np.diff(spo2[start : nadir + 1]).min() * RATE_HZ)
+    return Dip(event, depth, abs(1 - 2 * fall_share), fall_share, area), steepest

@@ -36,14 +36,15 @@ def middles_s(events):
     return [event.start_s + event.duration_s / 2 for event in events]
 
 
-@pytest.mark.parametrize(("cycle_s", "kind"), [(90, "cheyne_stokes"), (60, "periodic_breathing")])
-def test_a_waxing_and_waning_run(cycle_s, kind):
+@pytest.mark.parametrize("cycle_s", [60, 90])
+def test_a_waxing_and_waning_run(cycle_s):
     inside = (HOUR_S > 900) & (HOUR_S < 2700)
     night = breathing(np.where(inside, 0.5 + 0.5 * np.cos(2 * np.pi * HOUR_S / cycle_s), 1))
     (run,) = respiration.periodic_breathing(night)
-    assert (run.kind, run.detail) == (kind, f"a cycle of {cycle_s} s")
+    assert (run.kind, run.detail) == ("cheyne_stokes", f"a cycle of {cycle_s} s")
     assert (run.start_s, run.end_s) == pytest.approx((900, 2700), abs=45)
-    assert respiration.cycling(night)[0].event((55, 95)).kind == "cheyne_stokes"
+    published = respiration.cycling(night)[0].event(respiration.CHEYNE_STOKES_CYCLE_S)
+    assert published.kind == ("cheyne_stokes" if cycle_s == 90 else "periodic_breathing")
 
 
 def test_abrupt_apnoeas_are_periodic_but_not_cheyne_stokes():

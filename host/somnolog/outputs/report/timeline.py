@@ -8,6 +8,7 @@ import numpy as np
 
 from somnolog.basics import wall_clock
 from somnolog.basics.arrays import Floats
+from somnolog.events import saturation
 from somnolog.hypnogram import Stage
 from somnolog.measures.filters import median, row_mean
 from somnolog.recording import EPOCH_S, Channel, EventKind
@@ -31,7 +32,9 @@ _MOST_POINTS = 8000  # of a trend
 _MOST_EVENTS = 5000  # of a row
 _EVENT_ROWS = {
     "Disturbed breathing": (EventKind.DISTURBED_BREATHING,),
-    "Periodic breathing": (EventKind.PERIODIC_BREATHING, EventKind.CHEYNE_STOKES),
+    "Respiratory event": (EventKind.RESPIRATORY_EVENT,),
+    "Periodic breathing": (EventKind.PERIODIC_BREATHING,),
+    "Cheyne-Stokes": (EventKind.CHEYNE_STOKES,),
     "Desaturation": (EventKind.DESATURATION,),
     "Arousal": (EventKind.AROUSAL,),
     "Pulse drop": (EventKind.PULSE_AMPLITUDE_DROP,),
@@ -94,7 +97,7 @@ def _trends(night: Night) -> list[dict[str, Any] | None]:
     return [
         _trend("Heart rate<br>per min", 60 / night.rhythm.rr_s, rhythm.RATE_HZ, 0),
         _trend("Pulse amplitude<br>% of median", amplitude, 1, 0),
-        _trend(f"SpO\N{SUBSCRIPT TWO} %{estimated}", night.spo2, 1, 1),
+        _trend(f"SpO\N{SUBSCRIPT TWO} %{estimated}", night.once(saturation.trace), 1, 1),
         _trend("Breathing<br>per min", night.breaths_per_min, 1 / EPOCH_S, 1),
         _trend("Movement<br>counts", night.activity, 1 / EPOCH_S, 0),
     ]
