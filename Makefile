@@ -38,10 +38,10 @@ accuracy: .venv/.bench
 bench: .venv/.peer
 	@$(call measure,speed)
 
-# The screen goes first: the others read their populations from it.
+# The stagers read their populations from the screen, so it keeps those weights as they are.
 train = $(BIN)/somnolog train $(addprefix $(SOMNOLOG_DATA)/,$(2)) --method $(1) $(3) -o host/somnolog/models/$(1).json
 models: .venv/.base
-	$(call train,apnoea-screen,apnea-ecg)
+	$(call train,apnoea-screen,apnea-ecg hugcdn,--option refit_population=off)
 	$(call train,default,sleep-accel slpdb)
 	$(call train,cardioresp-qda,slpdb)
 	$(call train,ecg-ppg-lda,slpdb)

@@ -34,6 +34,7 @@ def _row(outcome: Outcome) -> dict[str, Any]:
         row["adequate"] = summary["quality"]["adequate"]
         row |= {key: summary["recording"][key] for key in ("study_code", "start", "synthetic")}
         row |= {"method": summary["staging"]["method"]} | summary["statistics"]
+        row["breathing_signs"] = summary["breathing"].get("signs")
         rates = summary["breathing"].items()
         row |= {name: values["sleep"] for name, values in rates if name.endswith("_per_hour")}
     return row

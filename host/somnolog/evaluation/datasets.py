@@ -19,6 +19,8 @@ CREDITS = {
     "slpdb": "MIT-BIH Polysomnographic Database (Ichimaru and Moody 1999), PhysioNet, ODC-By",
     "sleep-accel": "sleep-accel (Walch, Huang, Forger and Goldstein 2019), PhysioNet, ODC-By",
     "apnea-ecg": "Apnea-ECG Database (Penzel et al. 2000), PhysioNet",
+    "hugcdn": "HuGCDN2014-OXI (Juliá-Serdá, Navarro-Esteva and Ravelo-García 2023), Mendeley Data, "
+    "CC BY 4.0",
     "model-labelled": "Beats of HuGCDN2014-OXI (Juliá-Serdá, Navarro-Esteva and "
     "Ravelo-García 2023; CC BY 4.0), and of PhysioNet's Apnea-ECG (Penzel et al. 2000) and "
     "Normal Sinus Rhythm RR Interval Database (Goldberger et al. 2000). Staged by the default "

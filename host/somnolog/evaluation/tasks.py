@@ -33,7 +33,7 @@ class Task(Protocol):
 
 def task_for(name: str, options: Mapping[str, Any], material: Material) -> Task:
     if name == screen.NAME:
-        return _Screen(material)
+        return _Screen(configure(_ScreenOptions, name, dict(options)), material)
     if name in ESTIMATORS:
         return _Sleepiness(configure(ESTIMATORS[name], name, dict(options)), material)
     method = get_method(name, **options)
@@ -63,14 +63,20 @@ class _Stager:
 
 
 @dataclass(frozen=True)
+class _ScreenOptions:
+    refit_population: bool = True
+
+
+@dataclass(frozen=True)
 class _Screen:
+    options: _ScreenOptions
     material: Material
 
     def train(self) -> Model:
-        return breathing_screen.train(self._nights())
+        return breathing_screen.train(self._nights(), self.options.refit_population)
 
     def evaluate(self, scheme: str, folds: int) -> dict[str, Any]:
-        return breathing_screen.evaluate(self._nights())
+        return breathing_screen.evaluate(self._nights(), folds if scheme == "kfold" else None)
 
     def _nights(self) -> list[screen.LabelledNight]:
         return breathing_screen.load(self.material.sources, self.material.jobs)

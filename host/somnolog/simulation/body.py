@@ -17,6 +17,7 @@ IR_COUNTS, RED_COUNTS, IR_SWING = 140_000, 110_000, 600  # of a typical finger, 
 
 _BIAS, _PADDING = 1 << 28, 256  # as `boards/sim/body.py` reads them
 _SHORTEST_DETACHMENT_S = 0.5
+_ARRIVAL_S = 0.25  # of the pulses that carry an oximeter's trace, after each beat
 _FLAT_ON_A_TABLE = np.array([[0.0, 0.0, 1.0]])
 
 Script = list[list[Any]]
@@ -38,7 +39,9 @@ class Body:
     def of(cls, recording: Recording, duration_s: float | None = None) -> "Body":
         duration_s = duration_s or recording.duration_s
         signals = recording.signals
-        finger = signals.get(Channel.PPG_IR, signals.get(Channel.PPG))
+        finger = (
+            signals.get(Channel.PPG_IR) or signals.get(Channel.PPG) or signals.get(Channel.SPO2)
+        )
         body = cls(
             _ecg(recording, duration_s),
             _light(recording, duration_s),
@@ -98,6 +101,8 @@ def _light(recording: Recording, duration_s: float) -> Floats | None:
     elif (pulses := recording.pulses) and len(pulses.time_s):
         amplitude = bridged(pulses.amplitude)
         pulse = pulse_wave(pulses.time_s, duration_s, amplitude / (np.median(amplitude) or 1))
+    elif Channel.SPO2 in signals and (beats := recording.beats) and len(beats.time_s):
+        pulse = pulse_wave(beats.time_s + _ARRIVAL_S, duration_s, np.ones(len(beats.time_s)))
     else:
         return None
     spo2 = signals.get(Channel.SPO2)

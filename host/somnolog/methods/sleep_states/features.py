@@ -58,7 +58,7 @@ def _respiration(night: Night, from_rhythm: bool) -> Floats | None:
     wave = night.once(Night.breathing, from_rhythm)
     if np.isnan(wave).all():
         return None
-    events = night.once(respiration.respiratory_events, from_rhythm)
+    events = night.once(respiration.shallow_spells, from_rhythm)
     pauses = [event for event in events if event.detail == respiration.PAUSE]
     durations_s = np.array([[event.duration_s] for event in events])
     return np.column_stack(
