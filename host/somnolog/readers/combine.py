@@ -54,7 +54,7 @@ def cropped(recording: Recording, first_s: float, stop_s: float) -> Recording:
     first_s, length_s = float(first_s), float(min(stop_s, recording.duration_s) - first_s)
     signals = {c: _later_signal(s, -first_s, length_s) for c, s in recording.signals.items()}
     parts = {
-        name: _later_rows(part, -first_s, length_s)
+        name: _later_rows(part, -first_s, stop_s - first_s)
         for name in _PARTS
         if (part := getattr(recording, name))
     }

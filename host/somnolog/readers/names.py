@@ -49,12 +49,12 @@ _PATTERNS = {
 }
 _UNIT = re.compile(
     r"(?<= )(s|sec|secs|seconds|ms|msec|millis|milliseconds|us|ns|min|minutes"
-    r"|v|mv|uv|nv|g|mg|m s ?2|g 64|bpm|1 min|percent)$"
+    r"|[mun] ?v|v|g|mg|m s ?2|g 64|bpm|1 min|percent)$"
 )
 _SHORT_UNITS = (
     dict.fromkeys(("sec", "secs", "seconds"), "s")
     | dict.fromkeys(("msec", "millis", "milliseconds"), "ms")
-    | {"minutes": "min"}
+    | {"minutes": "min", "m v": "mv", "u v": "uv", "n v": "nv"}
 )
 _MANY_ALIKE = (Channel.EEG, Channel.EFFORT, Channel.FLOW)  # a lab records several of each
 _MOST_LISTED = 30

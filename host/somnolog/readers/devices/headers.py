@@ -11,16 +11,20 @@ from somnolog.readers.stage_labels import stage_of
 from somnolog.readers.text import clock_text
 from somnolog.readers.text.facts import Facts
 
-_STAMP = r"(\d{10}(?:[.,]\d{1,9}\b)?|\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?)"
+TOP_LINES = 12  # where a maker's mark is looked for
+
+_STAMP = (
+    r"(\d{10}(?:[.,]\d{1,9}\b)?|1[.,]\d{9,}E\+?0?9|\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?)"
+)
 _GAP = r"[ \t,;|\"'\xa0]*"
 # The start, once for each column; then the rate as often, or the word IBI beside the start
 E4 = (
-    rf"\A{_GAP}{_STAMP}(?:{_GAP}IBI{_GAP}$|(?:{_GAP}\1){{0,2}}{_GAP}\n"
-    rf"{_GAP}(1|4|32|64)(?:[.,]0+)?(?:{_GAP}\2(?:[.,]0+)?){{0,2}}{_GAP}$)"
+    rf"^{_GAP}{_STAMP}(?:{_GAP}IBI{_GAP}$|(?:{_GAP}{_STAMP}){{0,2}}{_GAP}\n"
+    rf"{_GAP}(1|4|32|64)(?:[.,]0+)?(?:{_GAP}\3(?:[.,]0+)?){{0,2}}{_GAP}$)"
 )
 # A name, the date, the time, and a code for the epoch's length
 AWD = (
-    rf"\A(?:.*\n)?{_GAP}(\d\d?[-/ ]\w{{2,4}}[-/ ]\d{{2,4}}){_GAP}\n"
+    rf"^{_GAP}(\d\d?[-/ ]\w{{2,4}}[-/ ]\d{{2,4}}){_GAP}\n"
     rf"{_GAP}(\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?){_GAP}\n{_GAP}(C?\d\d?){_GAP}$"
 )
 
@@ -30,24 +34,24 @@ _OPENSIGNALS_NAMES = {"ecg": "ECG", "bvp": "BVP", "pzt": "Resp", "rip": "Resp", 
 
 
 def empatica(lines: list[str], path: Path) -> Facts:
-    start, rate = _groups(E4, lines)
+    above, (start, _, rate) = _found(E4, lines)
     facts = Facts("Empatica E4", start.replace(",", ".") + " UTC" * (":" in start))
     if not rate:
-        return replace(facts, skip=1, labels=("time (s)", "IBI (s)"))
+        return replace(facts, skip=above + 1, labels=("time (s)", "IBI (s)"))
     if rate not in _E4_LABELS:
         raise InputError(
             f"{path} looks like an Empatica E4's skin conductance or temperature, which are not "
             "used; give its folder, or BVP.csv, IBI.csv or HR.csv"
         )
-    return replace(facts, skip=2, rate_hz=float(rate), labels=_E4_LABELS[rate])
+    return replace(facts, skip=above + 2, rate_hz=float(rate), labels=_E4_LABELS[rate])
 
 
 def actiwatch(lines: list[str], path: Path) -> Facts:
     """The age, the serial number and the sex come next, and any of them may be left blank."""
-    day, time, code = _groups(AWD, lines)
+    above, (day, time, code) = _found(AWD, lines)
     if code.upper() not in _AWD_EPOCH_S:
         raise InputError(f"{path} is an Actiwatch file with an unknown epoch code, {code!r}")
-    age = 3 + next(at for at, line in enumerate(lines) if day in line)
+    age = above + 3
     worded = [at for at in range(age, age + 3) if re.match(r"\W*[A-Za-z]", "".join(lines[at:][:1]))]
     return Facts(
         "Actiwatch AWD",
@@ -122,7 +126,8 @@ def domino(lines: list[str], path: Path) -> Facts:
 
 def bids(lines: list[str], path: Path) -> Facts:
     """The levels of a coded column are in the JSON file beside it."""
-    facts = Facts("BIDS events", stage_codes="aasm" if "stage_hum" in lines[0] else None)
+    boas = "stage hum" in names.plain(" ".join(lines[:TOP_LINES]))  # that data set's codes
+    facts = Facts("BIDS events", stage_codes="aasm" if boas else None)
     sidecar = path.with_name(re.sub(r"\.\w+(\.gz)?$", ".json", path.name))
     try:
         columns = json.loads(files.read_text(sidecar, 1 << 20)) if sidecar != path else {}
@@ -135,6 +140,8 @@ def bids(lines: list[str], path: Path) -> Facts:
     return replace(facts, stage_codes=",".join(pairs)) if known else facts
 
 
-def _groups(pattern: str, lines: list[str]) -> tuple[str, ...]:
-    found = re.search(pattern, "\n".join(lines[:5]), re.IGNORECASE | re.MULTILINE)
-    return found.groups() if found else ()
+def _found(pattern: str, lines: list[str]) -> tuple[int, tuple[str, ...]]:
+    """How many lines stand above the pattern, and its groups."""
+    top = "\n".join(line[:4000] for line in lines[:TOP_LINES])
+    found = next(re.finditer(pattern, top, re.IGNORECASE | re.MULTILINE))
+    return top.count("\n", 0, found.start()), found.groups()

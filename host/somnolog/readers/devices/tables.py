@@ -10,8 +10,6 @@ from somnolog.readers.text.cells import Table, head_lines, read_table
 from somnolog.readers.text.facts import Facts
 from somnolog.readers.text.layout import is_blank
 
-_TOP_LINES = 12
-
 _POLAR = Facts(
     "Polar Sensor Logger",
     roles={
@@ -43,12 +41,12 @@ _MESA = Facts("MESA actigraphy", invalid="^offwrist$", own_counts=True, many_nig
 # What the first lines hold, and the facts that follow, or the function that finds them there
 _DEVICES: dict[str, Facts | Callable[[list[str], Path], Facts]] = {
     r"^\W*phone (data rx )?timestamp": _POLAR,
-    r"timestamp\w*[ _](un)?cal\b": _SHIMMER,
+    r"timestamp[\w ]{0,20}[ _](un)?cal\b": _SHIMMER,
     r"^\W*time\W.*\bpr.reminder": Facts("Wellue O2Ring"),
-    r"actiware|^\W*interval.type\W+interval|^\W*line\W+date\W+time\W.*activity": _ACTIWARE,
-    r"^\W*mesaid\W+line": _MESA,
+    r"actiware|\binterval.(type|status)\b": _ACTIWARE,
+    r"\bmesaid\b.*\blinetime\b|\blinetime\b.*\bmesaid\b": _MESA,
     r"^\W*signal (type|id):[^\n]*\n\W*start time:": headers.domino,
-    r"^\W*onset\W+duration\b": headers.bids,
+    r"^\W*onset\W+duration\b|\bstage.hum\b": headers.bids,
     r"data (table )?file created by actigraph": headers.actigraph,
     r"opensignals text file format": headers.opensignals,
     headers.E4: headers.empatica,
@@ -58,12 +56,12 @@ _DEVICES: dict[str, Facts | Callable[[list[str], Path], Facts]] = {
 
 def facts_of(path: Path) -> Facts:
     lines = [line for line in head_lines(path) if not is_blank(line)]
-    top = "\n".join(line[:4000] for line in lines[:_TOP_LINES])
+    top = "\n".join(line[:4000] for line in lines[: headers.TOP_LINES])
     for mark, facts in _DEVICES.items():
         if re.search(mark, top, re.IGNORECASE | re.MULTILINE):
             try:
                 return facts if isinstance(facts, Facts) else facts(lines, path)
-            except (ValueError, LookupError, TypeError, AttributeError) as error:
+            except (ValueError, LookupError, TypeError, AttributeError, StopIteration) as error:
                 raise InputError(f"{path} has a header that cannot be read: {error!r}") from error
     return Facts()
 

@@ -51,6 +51,8 @@ def from_table(path: Path, options: ReadOptions) -> Scoring:
     start = axis.start or _start_in_summary(table)
     hypnogram = in_epochs(spans, start, path, export=table.facts.many_nights)
     notices = (*table.facts.notices, *notices, *axis.notices)
+    if untimed := sum(np.isnan(span.start_s) for span in spans):
+        notices += (f"{untimed} row(s) without a time dropped",)
     told = sum(span.stage == Stage.UNSCORED for span in spans)
     if strangers and (~hypnogram.scored[hypnogram.scored.argmax() :]).sum() > told:
         notices += (
@@ -103,7 +105,7 @@ def _starts(
         _columns_named(table, rising, r"start|onset|time|^t$|sec") if table.has_header else rising
     )
     if timed := [column for column in timed if column not in epochs]:
-        axis = time_axis(table, timed[0], options)
+        axis = time_axis(table, timed[0], options, least_step=EPOCH_S / 3)
         if not table.has_header and np.nanmedian(np.diff(axis.seconds, prepend=np.nan)) == 1:
             epochs = timed
         elif clock and clock.start:

@@ -1,5 +1,6 @@
 """Beats in a text table: their times, their intervals, or intervals stamped as they arrived."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -57,6 +58,17 @@ def intervals_s(table: Table, column: int) -> Floats:
             ", holds no heartbeat intervals in seconds or milliseconds"
         )
     return np.where(values > 0, values * unit, np.nan)
+
+
+def times_beside(table: Table, column: int) -> list[int]:
+    """A column of whatever name that steps by the intervals, and shows gaps that they do not."""
+    rr_s = intervals_s(table, column)[1:]
+    for at in filter(table.is_numeric, range(len(table.labels))):
+        with suppress(InputError):
+            surplus_s = np.diff(table.numbers(at)) - rr_s
+            if (np.abs(surplus_s) < _SAME_S).sum() > len(rr_s) / 2 and (surplus_s > _LOST_S).any():
+                return [at]
+    return []
 
 
 def list_times_s(rr_s: Floats) -> Floats:

@@ -28,7 +28,7 @@ _HEAD_LINES = 2000
 _SAMPLE_ROWS = 1000
 _FOOTER_ROWS = 30
 _SMALL_BYTES = 8 << 20  # up to here every cell is kept as text, and looked at closely
-_STRAY_BLANKS = 3  # so many empty rows above the first sample are no part of the signal
+_STRAY_BLANKS = 3  # it takes so many lone empty rows, or more above the first sample, to be gaps
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +88,12 @@ class Table:
                 f"row {row + 1}, is not a number"
             )
         return found
+
+    def has_doubtful_commas(self, column: int) -> bool:
+        if not any("," in cell for cell in self.sample(column)):
+            return False
+        taken, *others = map(np.abs, self.readings(column))
+        return any(np.nansum(other) > np.nansum(taken) for other in others)
 
     def named(self, pattern: str) -> list[int]:
         """The columns whose plain label holds the pattern."""
@@ -222,6 +228,9 @@ def _slots(places: Ints) -> Ints | None:
         places = places // 2
     if places[0] <= _STRAY_BLANKS:
         places = places - places[0]
+    steps = np.diff(places, prepend=-1)
+    if np.count_nonzero(lone := steps == 2) < _STRAY_BLANKS:
+        places = places - lone.cumsum()
     return places if places[-1] >= len(places) else None
 
 
@@ -245,7 +254,7 @@ def _bodies(path: Path, layout: Layout) -> Iterator[str]:
 
 def _frame(text: str, layout: Layout, small: bool) -> Any:
     if "#" in text:
-        text = re.sub(r"(?m)^#(?!N/A).*\n?", "", text)
+        text = re.sub(rf"(?m)^(?!{numbers.SPREADSHEET_ERRORS})#.*\n?", "", text)
     separator = layout.separator
     padded_width = 0 if separator == " " else text.lstrip("\n").partition("\n")[0].count(separator)
     return pd.read_csv(

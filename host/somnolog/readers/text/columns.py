@@ -18,19 +18,22 @@ from somnolog.recording import Channel
 
 # What the name of a file without a header says of its last column
 _TELLING_NAMES = {"hr": r"heart ?rate|\bhr\b", "activity": r"counts|activity", "rr": r"\b(rr|ibi)"}
+_WITH_UNIT = re.compile(r"-?[\d.,]*\d ?(m?s|sec|[mu\N{MICRO SIGN}]V|m?g|bpm|BPM)")
 _HEART_WAVES = (Channel.ECG, Channel.PPG, Channel.PPG_IR, Channel.PPG_RED)
 
 
 def assigned(table: Table, options: ReadOptions) -> tuple[Table, dict[str, list[int]]]:
     """For each role, the columns that can fill it. The table gains the notices that go with it."""
+    table = _with_units_in_labels(table).without_footer()
     if not table.has_header and not table.facts.roles:
         table = _with_guessed_columns(table, options)
     roles = table.roles(options)
     if "rr" in roles:
         table = beats.one_interval_a_row(table, roles["rr"][0])
-    empty = []
+    empty, worded = [], []
     for role in [role for role in roles if role != "time" and role not in options.channels]:
         empty += [table.labels[at] for at in roles[role] if not table.sample(at) and role != "rr"]
+        worded += [at for at in roles[role] if table.sample(at) and not table.is_numeric(at)]
         roles[role] = [at for at in roles[role] if table.is_numeric(at)]
     roles = {role: columns for role, columns in roles.items() if columns}
     if roles.keys() <= {"time"}:
@@ -39,9 +42,33 @@ def assigned(table: Table, options: ReadOptions) -> tuple[Table, dict[str, list[
             raise InputError(f"{table.path}: the column {empty[0]!r} is empty")
     elif empty:
         table = table.with_notice(f"nothing stands in the column(s) {names.listed(empty)}")
+    for at in worded:
+        if all(re.search(r"\d", cell) for cell in table.sample(at)) and not is_clock(table, at):
+            table.numbers(at)  # they were meant for numbers, and this names the first that is none
     if "rr" in roles and "rr" not in options.channels and not _intervals_serve(table, roles):
         del roles["rr"]
+    if (
+        "rr" in roles
+        and "time" not in roles
+        and (found := beats.times_beside(table, roles["rr"][0]))
+    ):
+        roles["time"] = found
     return table, roles
+
+
+def _with_units_in_labels(table: Table) -> Table:
+    """Where one unit is written in every cell of a column."""
+    for at, label in enumerate(table.labels):
+        first = table.text(at, slice(3)).tolist()
+        units = {
+            found and found[1] for cell in first if cell for found in [_WITH_UNIT.fullmatch(cell)]
+        }
+        if len(units) == 1 and (unit := units.pop()):
+            labels, cells = list(table.labels), table.cells.copy()
+            cells[at] = table.cells[at].str.replace(rf" ?{unit}\W*$", "", regex=True)
+            labels[at] = f"{names.split_unit(label)[0]} ({unit})" if table.has_header else label
+            table = replace(table, labels=labels, cells=cells)
+    return table
 
 
 def _intervals_serve(table: Table, roles: dict[str, list[int]]) -> bool:

@@ -14,7 +14,7 @@ from itertools import zip_longest
 from somnolog.readers import names
 from somnolog.readers.stage_labels import stage_of
 from somnolog.readers.text import clock_text
-from somnolog.readers.text.numbers import MISSING, is_number
+from somnolog.readers.text.numbers import MISSING, SPREADSHEET_ERRORS, is_number
 
 _BODY_ROWS = 60
 _UNIT = re.compile(
@@ -22,6 +22,7 @@ _UNIT = re.compile(
     r"|(y+ m+ d+ )?h+ mm ss.*|1 min"
 )
 _HEADINGS = re.compile(r"\b(stage|epoch|event|onset|start|duration|recording|hypnogram|date)\b")
+_HINT = re.compile(r'\s*"?sep=.?"?\W*', re.IGNORECASE)
 _STATEMENT = re.compile(r"\w *(: +|=)\S|\w:$")  # such as "Unit: mV", which names no column
 
 
@@ -36,7 +37,8 @@ class Layout:
 
 
 def is_blank(line: str) -> bool:
-    return not line.strip(' \t,;|"\xa0')
+    """Or it only tells a spreadsheet the separator."""
+    return not line.strip(' \t,;|"\xa0') or bool(_HINT.fullmatch(line))
 
 
 def is_value(cell: str) -> bool:
@@ -56,11 +58,7 @@ def split(line: str, separator: str) -> list[str]:
 
 def find_layout(lines: list[str], skip: int = 0) -> Layout | None:
     """From a text's first lines, less `skip` that are not blank. None if they hold no data."""
-    filled = [
-        at
-        for at, line in enumerate(lines)
-        if not is_blank(line) and not re.fullmatch(r'\s*"?sep=.?"?\W*', line, re.IGNORECASE)
-    ]
+    filled = [at for at, line in enumerate(lines) if not is_blank(line)]
     places = filled[skip:]
     uncommented = [lines[at] for at in places if not _is_comment(lines[at])]
     if not uncommented:
@@ -73,11 +71,12 @@ def find_layout(lines: list[str], skip: int = 0) -> Layout | None:
     header = [] if at is None else _with_units(rows.cells[at], rows.cells[at + 1 : first])
     width = max(map(len, [header, *rows.cells[first:stop]]))
     above = filled[: skip + first]
+    hints = [at for at in range(places[first]) if _HINT.fullmatch(lines[at])]
     return Layout(
         separator,
         header,
         width,
-        above[-1] + 1 if above else 0,
+        max([*above, *hints], default=-1) + 1,
         None if stop is None else places[stop],
         _preamble([split(lines[at], separator) for at in above]),
     )
@@ -88,11 +87,14 @@ class _Rows:
 
     def __init__(self, lines: list[str], separator: str) -> None:
         self.commented = [_is_comment(line) for line in lines]
-        self.cells = [split(line.lstrip("#"), separator) for line in lines]
+        self.cells = [
+            split(line.lstrip("#") if _is_comment(line) else line, separator) for line in lines
+        ]
         body = _body([row for row, no in zip(self.cells, self.commented, strict=True) if not no])
         self.width = Counter(map(len, body)).most_common(1)[0][0]
         columns = zip_longest(*body, fillvalue="")
         self.valued = [at for at, column in enumerate(columns) if _holds_values(column)]
+        self.staged = any(map(_has_stage, body))
         self.is_data = [
             not commented and self._fits(row)
             for row, commented in zip(self.cells, self.commented, strict=True)
@@ -111,8 +113,7 @@ class _Rows:
 
     def _fits(self, row: list[str]) -> bool:
         if not self.valued:
-            staged = any(len(cell) < 30 and stage_of(cell) is not None for cell in row)
-            return staged or (len(row) >= self.width > 1)
+            return _has_stage(row) if self.staged else len(row) >= self.width > 1
         cells = [row[at] for at in self.valued if at < len(row)]
         values = sum(map(_is_value, cells))
         missing = sum(cell.lower() in MISSING for cell in cells)
@@ -158,8 +159,11 @@ class _Rows:
         """After a header, only words alone are passed over: a spoilt row must be told."""
         for at in range(start, len(self.cells)):
             row = self.cells[at]
+            if 0 < start == at and set(row) == {"-"}:  # a row of units, where there are none
+                continue
             spoilt = start > 0 and not self.commented[at] and not _are_units(row)
-            if self.is_data[at] or (spoilt and (not self.valued or any(map(_is_value, row)))):
+            digits = any(re.search(r"\d", cell) and not _STATEMENT.search(cell) for cell in row)
+            if self.is_data[at] or (spoilt and (not self.valued or digits)):
                 return at
         return None
 
@@ -167,8 +171,12 @@ class _Rows:
 _is_value = lru_cache(4096)(is_value)
 
 
+def _has_stage(row: list[str]) -> bool:
+    return any(len(cell) < 30 and stage_of(cell) is not None for cell in row)
+
+
 def _is_comment(line: str) -> bool:
-    return line.startswith("#") and not line.startswith("#N/A")
+    return line.startswith("#") and not re.match(SPREADSHEET_ERRORS, line)
 
 
 def _body(rows: list) -> list:

@@ -9,17 +9,38 @@ import pandas as pd
 
 from somnolog.basics.arrays import Floats, Mask
 
-MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "inf", "-inf", "kz")
+SPREADSHEET_ERRORS = r"#(?:N/A|DIV/0!|VALUE!|NUM!|REF!|NULL!)"
+MISSING = (
+    "#div/0!",
+    "#value!",
+    "#num!",
+    "#ref!",
+    "#null!",
+    "",
+    "nan",
+    "na",
+    "n/a",
+    "#n/a",
+    "null",
+    "none",
+    "-",
+    "--",
+    "---",
+    "inf",
+    "-inf",
+    "kz",
+)
 
 _NUMBER = re.compile(
     r"\[?[-+\N{MINUS SIGN}]?[.,]?\d[\d.,'\u2019 \xa0\u202f]*([eE][-+]?\d+)? ?%?\]?"
 )
 _SURELY_DECIMAL = re.compile(r"-?(?:\d*([.,])(?:\d\d?|\d{4,})|(?:0|\d{4,})([.,])\d{3})")
+_DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d")
 _OTHER = {",": ".", ".": ","}
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
+    return bool(_NUMBER.fullmatch(cell)) and not _DOTTED_DATE.match(cell)
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
@@ -35,7 +56,7 @@ def readings(text: Any, decimal: set[str]) -> tuple[list[Floats], Mask]:
     """
     values = _values(text)
     if (np.isnan(values) & (text != "").to_numpy()).any():
-        text = text.str.replace("\N{MINUS SIGN}", "-")
+        text = text.str.normalize("NFKC").str.replace("\N{MINUS SIGN}", "-")
         text = text.str.replace("[\\s\xa0\u202f'\u2019%]", "", regex=True)
         values = _values(text.str.replace(",", "."))
     found = [values]

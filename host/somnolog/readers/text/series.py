@@ -32,7 +32,7 @@ def read_tabular(path: Path, options: ReadOptions) -> Recording:
 
 def recording_in(table: Table, options: ReadOptions) -> Recording:
     """All that the table holds. Unless it has waveforms, it may last any number of days."""
-    return _Reading(*assigned(table.without_footer(), options), options).whole()
+    return _Reading(*assigned(table, options), options).whole()
 
 
 class _Reading:
@@ -68,6 +68,11 @@ class _Reading:
             for pattern, reason in table.facts.guesses.items()
             for role, at in self.used.items()
             if at in table.named(pattern) and role not in self.options.channels
+        ]
+        self.notices += [
+            f"the commas in {table.labels[at]!r} are taken for decimal marks, and not thousands"
+            for role, at in self.used.items()
+            if role not in ("time", "rr") and table.has_doubtful_commas(at)
         ]
         notices = (*self.notices, *axis.notices, *names.rivals(table.labels, roles, self.used))
         origin = table.origin(dict(axis.columns) | self.used)

@@ -1,5 +1,6 @@
 """A table's time axis, from numbers in any unit, from clock times, or from a stated start."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta
@@ -66,10 +67,13 @@ def best_axis(table: Table, named: Sequence[int], options: ReadOptions) -> TimeA
     return None if column is None else time_axis(table, column, options)
 
 
-def time_axis(table: Table, column: int, options: ReadOptions) -> TimeAxis:
+def time_axis(table: Table, column: int, options: ReadOptions, least_step: float = 0) -> TimeAxis:
+    """`least_step` is what rows are usually apart at least, and settles whether 1.200 is 1200."""
     if is_clock(table, column):
         return _from_clock(table, column, options)
-    values, columns = table.numbers(column), (("time", column),)
+    readings, columns = table.readings(column), (("time", column),)
+    apart = (each for each in readings if (np.diff(each) >= least_step).sum() > len(each) / 2 - 1)
+    values = next(apart, readings[0]) if least_step else readings[0]
     if not np.isfinite(values).any():
         raise InputError(f"{table.path}: the column {table.labels[column]!r} holds no times")
     scale = _unit_s(table, column, options)
@@ -86,7 +90,7 @@ def time_axis(table: Table, column: int, options: ReadOptions) -> TimeAxis:
 def stated_start(table: Table, options: ReadOptions) -> tuple[datetime | None, tuple[str, ...]]:
     """The start that stands above the table, if it has a time of day, and any doubts about it."""
     text = table.facts.start
-    if text.replace(".", "", 1).isdecimal():
+    if re.fullmatch(r"\d+(\.\d+)?(E\+?\d+)?", text, re.IGNORECASE):
         return (unix[0] if (unix := _unix(float(text), _UNITS_S)) else None), ()
     if not clock_text.has_time(text):
         return None, ()

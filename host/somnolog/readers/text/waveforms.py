@@ -19,7 +19,7 @@ from somnolog.recording import Channel, Event, EventKind, Recording, Signal
 
 __all__ = ["MAX_SAMPLES", "even_axis", "read_waveforms", "signals_in"]
 
-_FAST_CHANNELS = (Channel.ECG, Channel.PPG, Channel.PPG_IR, Channel.EEG)
+_FAST_CHANNELS = (Channel.ECG, Channel.PPG, Channel.PPG_IR)
 _SLOW_STEP_S = 0.2  # from here on values are readings, and nothing lies between two of them
 _SAME_RATE = 0.02
 _LEAST_GAP_S = 1.0  # that is told as an event
