@@ -19,6 +19,7 @@ STEEPEST_PERCENT_S = 4.0  # a faster fall is the probe moving
 _RECOVERY_PERCENT = 2.0
 _FALL_S = (4, 120)
 _LEAST_S = 10
+_LONGEST_RECOVERY_S = 120  # after that it is a new level, and adds nothing to the dip
 _BRIDGE_S = 6  # between readings, at most, for a dip to show
 _SLACK = 0.05  # a file's rounding must not turn 3 into 2.99
 
@@ -67,7 +68,8 @@ def desaturations(night: Night) -> list[Event]:
 
 def scored_dips(night: Night) -> list[Dip]:
     """Falls of 3 points or more that take ten seconds or more, from the peak until recovery."""
-    return [dip for dip, _ in _falls(night.once(swings)) if dip.event.duration_s >= _LEAST_S]
+    found = _falls(night.once(swings), _LONGEST_RECOVERY_S)
+    return [dip for dip, _ in found if dip.event.duration_s >= _LEAST_S]
 
 
 def dips(night: Night) -> list[Dip]:
@@ -85,7 +87,7 @@ def _despiked(spo2: Floats) -> Floats:
     return np.where(np.isnan(spo2), np.nan, moving_median(spo2, 3))
 
 
-def _falls(spo2: Floats) -> Iterator[tuple[Dip, float]]:
+def _falls(spo2: Floats, recovery_s: float = np.inf) -> Iterator[tuple[Dip, float]]:
     """Each with its steepest step, in points a second."""
     for first, stop in zip(*runs(np.isfinite(spo2)), strict=True):
         turns = first + np.array(_turning_points(spo2[first:stop]), int)
@@ -93,7 +95,7 @@ def _falls(spo2: Floats) -> Iterator[tuple[Dip, float]]:
             peak = max(peak, nadir - _FALL_S[1] * RATE_HZ)
             peak += int(spo2[peak : nadir + 1].argmax())
             if spo2[peak] - spo2[nadir] >= DEPTH_PERCENT - _SLACK:
-                yield _measured(spo2, peak, nadir, top)
+                yield _measured(spo2, peak, nadir, top, recovery_s)
 
 
 def _turning_points(values: Floats) -> list[int]:
@@ -109,11 +111,13 @@ def _turning_points(values: Floats) -> list[int]:
     return [*turns, extreme]
 
 
-def _measured(spo2: Floats, peak: int, nadir: int, top: int) -> tuple[Dip, float]:
+def _measured(
+    spo2: Floats, peak: int, nadir: int, top: int, recovery_s: float
+) -> tuple[Dip, float]:
     depth = float(spo2[peak] - spo2[nadir])
     start = peak + int(np.flatnonzero(spo2[peak : nadir + 1] >= spo2[peak] - 0.15 * depth)[-1])
     recovered = min(spo2[peak], spo2[top]) - 0.15 * depth
-    end = nadir + int((spo2[nadir : top + 1] >= recovered).argmax())
+    end = nadir + int(min((spo2[nadir : top + 1] >= recovered).argmax(), recovery_s * RATE_HZ))
     detail = f"{spo2[peak]:.0f} to {spo2[nadir]:.0f} %"
     event = Event(
         EventKind.DESATURATION, float(start / RATE_HZ), float((end - start) / RATE_HZ), detail

@@ -55,6 +55,11 @@ def test_an_oximeter_that_holds_its_readings_falls_in_steps():
     assert rates(analysed(np.tile(cycle, 75)))[:2] == [75, 75]
 
 
+def test_a_fall_to_a_new_level_adds_two_minutes_to_the_burden():
+    spo2 = np.repeat([96.0, 92, 96], 1200)
+    assert rates(analysed(spo2)) == pytest.approx([1, 1, 4 * 2], rel=0.02)
+
+
 def test_a_reading_of_90_is_not_under_90_even_as_a_file_stores_it():
     assert analysed(np.full(3600, 89.9985)).breathing["spo2"]["minutes_below_90"] == 0
 
