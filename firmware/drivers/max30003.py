@@ -26,11 +26,15 @@ _LEAD_OFF_AND_BIAS = const(0x001217)  # 10 nA and 300 mV; 100 Mohm on both input
 _INPUTS_OPEN = const(0x300000)
 _250_HZ_GAIN_20 = const(0x405000)  # 0.5 to 40 Hz
 
-_WORDS = const(33)  # one more than the FIFO holds, so a burst always meets an end tag
+_DEPTH = const(32)
+_WORDS = const(16)  # of a burst: what one poll usually finds
+_BURSTS = const(3)  # more words than the FIFO holds, so they always meet an end tag
 _ZERO = const(1 << 17)
 _LINEAR = const(85_000)  # counts either way: 32.5 mV
 _SATURATED = const(1 << 8)
 _SPOILT = const(1 << 9)
+_MORE = const(1 << 10)
+_COUNT = const(0xFF)
 
 
 class MAX30003:
@@ -42,10 +46,12 @@ class MAX30003:
     OVERWRITES_AT = 0
 
     def __init__(self, spi: SPI, select: Pin) -> None:
-        self.samples = array("i", bytes(4 * _WORDS))
+        self.samples = array("i", bytes(4 * (_DEPTH + _BURSTS * _WORDS)))
         self.saturated = False
         self.connect_electrodes = False  # takes effect at `start`
+        self.gathers = False  # then `read` keeps samples back until it has a FIFO's worth
         self._spi = spi
+        self._held = 0  # how many, and their flags
         self._select = select
         self._access = bytearray(4)
         self._burst_request = bytes(((_FIFO_BURST << 1) | 1,)) + bytes(3 * _WORDS)
@@ -61,6 +67,7 @@ class MAX30003:
         self._write(_CNFG_EMUX, 0 if connected else _INPUTS_OPEN)
         self._write(_CNFG_ECG, _250_HZ_GAIN_20)
         self._synchronised = False
+        self._held = 0
 
     def stop(self) -> None:
         self._write(_SW_RST, 0)  # powers the channel down and opens the inputs
@@ -72,16 +79,23 @@ class MAX30003:
                 self._write(_SYNCH, 0)
                 self._synchronised = True
             return 0
-        self._select(0)
-        self._spi.write_readinto(self._burst_request, self._burst)
-        self._select(1)
-        result = _unpack(self._burst, self.samples)
-        if result & _SPOILT:
-            self._identify()  # a dead bus reads as an overflow too
+        held, self._held = self._held, 0
+        for _ in range(_BURSTS):
+            self._select(0)
+            self._spi.write_readinto(self._burst_request, self._burst)
+            self._select(1)
+            held = _unpack(self._burst, self.samples, held)
+            if not held & _MORE:
+                break
+        if held & (_SPOILT | _MORE) or held & _COUNT > 2 * _DEPTH:
+            self._identify()  # a dead bus reads as an overflow, or as samples without end
             self._write(_FIFO_RST, 0)
             return OVERFLOW
-        self.saturated = result >= _SATURATED
-        return result & 0xFF
+        if self.gathers and held & _COUNT < _DEPTH:
+            self._held = held
+            return 0
+        self.saturated = held >= _SATURATED
+        return held & _COUNT
 
     def leads_off(self) -> bool:
         """Whether an electrode has been off since this was last asked."""
@@ -110,12 +124,13 @@ class MAX30003:
 
 
 @micropython.viper
-def _unpack(burst, samples) -> int:
-    """The count of samples in a burst, with the flags _SATURATED and _SPOILT."""
+def _unpack(burst, samples, held: int) -> int:
+    """Append a burst. `held`, like the result, is a count with _SATURATED, _SPOILT and _MORE."""
     data = ptr8(burst)
     out = ptr32(samples)
-    count = 0
-    flags = 0
+    count = held & _COUNT
+    flags = held & _SATURATED
+    tag = 0
     at = 1
     while at < 3 * _WORDS:
         tag = (data[at + 2] >> 3) & 7
@@ -126,8 +141,8 @@ def _unpack(burst, samples) -> int:
             out[count] = sample
             count += 1
         elif tag != 6:
-            flags |= _SPOILT
+            return _SPOILT
         at += 3
-    if count == _WORDS and data[3 * _WORDS] & 0x10 == 0:  # no end tag: the line is stuck low
-        flags |= _SPOILT
+    if tag < 2:
+        flags |= _MORE
     return count | flags

@@ -46,9 +46,9 @@ class Channel:
         self._running = False
         self._deadline = 0  # for the next sample, or for the next try at starting
         self._newest = 0  # when the body gave the newest sample
+        self._last_sign = 0  # of life: the last beat, or the end of a loss
 
-    def poll(self) -> None:
-        now = self._clock.now()
+    def poll(self, now: int) -> None:
         try:
             if self._running:
                 self._collect(now)
@@ -62,7 +62,7 @@ class Channel:
             self._running = False
 
     def close(self) -> None:
-        self.poll()
+        self.poll(self._clock.now())
         self._suspend(self._newest)
         self.waveform.interrupt()
 
@@ -111,16 +111,15 @@ class HeartChannel(Channel):
     """A channel whose samples go to a detector, and whose silence is a loss too."""
 
     _detector: "Detector"
-    _last_sign = 0  # of life: the last beat, or the end of a loss
 
     def _detect(self, count: int, oldest: int) -> None:
         journal = self._journal
         cause = journal.causes[self._number]
-        if cause and cause != LOSS_NO_SIGNAL:
-            journal.set_loss(self._number, 0, oldest)
-            self._last_sign = (
-                oldest + _BEAT_MARGIN
-            )  # a beat that the loss cut into has no true time
+        if cause != LOSS_NO_SIGNAL and (cause or not self._last_sign):
+            if cause:
+                journal.set_loss(self._number, 0, oldest)
+            # A beat that the first samples cut into has no true time.
+            self._last_sign = max(1, oldest + _BEAT_MARGIN)
         self._detector.feed(self._sensor.samples, count, self._newest, self._pace.period)
         if not cause and self._newest - self._last_sign > _SILENT_AFTER:
             journal.set_loss(self._number, LOSS_NO_SIGNAL, self._last_sign + _BEAT_MARGIN)

@@ -9,15 +9,15 @@ from dock.commands import Commands
 from dock.server import Server
 from drivers.w25q128 import W25Q128
 from formats import ENDING_BUTTON
-from recorder import crashes
+from recorder import crashes, heap
 from recorder.panel import HOLD, READY, TAP, Button, Light
 from recorder.recorder import Recorder
 from recorder.sensors import Sensors
 from recorder.stretch import Stretch
 from storage.store import Store
 
-# Polls are 47 to 53 ms apart, and uneven so that the sample clocks see every phase.
-_SHORTEST_POLL_MS = const(47)
+# Polls are 56 to 62 ms apart, and uneven so that the sample clocks see every phase.
+_SHORTEST_POLL_MS = const(56)
 _POLL_STEPS = const(7)
 _IDLE_POLL_MS = const(100)
 
@@ -41,13 +41,20 @@ class Device:
 
     def run(self) -> None:
         """Returns only when the dock asks for the REPL."""
+        recorder, commands = self._recorder, self._commands
         try:
             self._turn()
             self._board.started()
-            while not self._commands.wants_repl:
-                self._turn()
+            while not commands.wants_repl:
+                if stretch := recorder.stretch:
+                    heap.fill_gaps()
+                    while recorder.stretch is stretch:
+                        self._turn()
+                    stretch = None  # its memory is the next one's to use
+                else:
+                    self._turn()
         except Exception:
-            self._recorder.uptime.keep()
+            recorder.uptime.keep()
             raise
 
     def _turn(self) -> None:

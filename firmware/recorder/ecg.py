@@ -8,7 +8,6 @@ from recorder.clock import CrystalClock, RecordingClock
 from recorder.journal import Journal
 from storage.writer import LogWriter
 
-_LEAD_CHECK = TICKS_PER_S // 5
 _LEAD_OFF_LAG = TICKS_PER_S // 4  # the chip's own delay in telling, and ours in asking
 
 
@@ -18,9 +17,12 @@ class EcgChannel(HeartChannel):
     ) -> None:
         super().__init__(SENSOR_ECG, chip, clock, writer, journal)
         self._chip = chip
+        chip.gathers = True
         self._detector = QrsDetector(self._on_beat)
-        self._leads_off = False
-        self._next_check = 0
+
+    def close(self) -> None:
+        self._chip.gathers = False
+        super().close()
 
     def timed_the_night(self) -> bool:
         return self._newest > 0
@@ -29,10 +31,7 @@ class EcgChannel(HeartChannel):
         return CrystalClock(MAX30003.RATE_HZ, self._clock)
 
     def _process(self, count: int, oldest: int) -> None:
-        if oldest >= self._next_check:
-            self._next_check = oldest + _LEAD_CHECK
-            self._leads_off = self._chip.leads_off()
-        if self._leads_off:
+        if self._chip.leads_off():
             self._lose(LOSS_DETACHED, oldest - _LEAD_OFF_LAG)
         elif not self._chip.saturated:
             self._detect(count, oldest)

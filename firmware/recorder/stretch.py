@@ -21,8 +21,8 @@ LOW_BATTERY_MV = const(3400)
 
 _LOW_READINGS = const(5)  # in a row, since an erase dips the voltage
 _S_PER_EXTENT = const(1800)  # of records alone, up to 110 beats a minute
-_PPG_EVERY = f.TICKS_PER_S // 12  # or at the first poll after; its FIFO lasts 320 ms
-_MOTION_EVERY = f.TICKS_PER_S * 3 // 8  # 1280 ms
+_PPG_EVERY = f.TICKS_PER_S // 5  # or at the first poll after; its FIFO lasts 320 ms
+_MOTION_EVERY = f.TICKS_PER_S * 5 // 8  # 1280 ms
 _SUMMARY_EVERY_S = const(300)
 
 
@@ -68,16 +68,17 @@ class Stretch:
         """Serve the sensors and the flash. Returns why the recording must end, or 0."""
         if not self._bench and self._board.usb_power():
             return f.ENDING_USB_POWER
-        self._ecg.poll()  # first, since its FIFO is the shortest
-        now = self.clock.now()
+        clock = self.clock
+        now = clock.now()
+        self._ecg.poll(now)  # first, since its FIFO is the shortest
         if now >= self._ppg_due:
             self._ppg_due = now + _PPG_EVERY
-            self._ppg.poll()
+            self._ppg.poll(clock.now())
         if now >= self._motion_due:
             self._motion_due = now + _MOTION_EVERY
-            self._motion.poll()
+            self._motion.poll(clock.now())
         self._writer.step()
-        return self._tend() if self.clock.s > self._tended_s else 0
+        return self._tend() if clock.s > self._tended_s else 0
 
     def mark(self, ago_ms: int) -> None:
         self.journal.note(self.clock.now() - 16 * ago_ms, f.NOTE_MARKER, 0)

@@ -1,4 +1,7 @@
-"""What the firmware asks of the RP2040: cycles, time awake, and room on the flash."""
+"""What the firmware asks of the RP2040: kernel cycles and room on the flash.
+
+The rig measures time awake and the heap: `make hil UF2=path`.
+"""
 
 import io
 import zlib
@@ -9,7 +12,6 @@ import soundfile
 
 from benchmarks import bodies, instruments
 from benchmarks.data import DATA
-from benchmarks.instruments.launch import CLOCK_HZ, CYCLES_A_BYTECODE
 from benchmarks.tables import hold_to, show
 from somnolog.basics.parallel import spread
 from somnolog.simulation.board import Hardware
@@ -31,22 +33,8 @@ def timing() -> dict[str, object]:
         read, seconds = run.readings, run.seconds
         cycles.append(sum(read["kernel_cycles"].values()) / seconds)
         waits_s.append(run.report.longest_ecg_wait_s)
-        interpreted = read["bytecodes"] * CYCLES_A_BYTECODE / CLOCK_HZ
-        shares = (
-            f"{100 * s / seconds:.1f}" for s in (interpreted, read["bus_s"], read["asleep_s"])
-        )
-        rows.append((name, f"{cycles[-1]:,.0f}", *shares, f"{1000 * waits_s[-1]:.1f}"))
-    show(
-        (
-            "",
-            "Kernel cycles a second",
-            "Interpreting %",
-            "On a bus %",
-            "Asleep %",
-            "Longest ECG wait, ms",
-        ),
-        rows,
-    )
+        rows.append((name, f"{cycles[-1]:,.0f}", f"{1000 * waits_s[-1]:.1f}"))
+    show(("", "Kernel cycles a second", "Longest ECG wait, ms"), rows)
     return {
         "1.25 M cycles": max(cycles) <= 1.25e6,
         "twice in a FIFO's time": 2 * max(waits_s) <= _FIFO_S,
