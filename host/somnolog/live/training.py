@@ -7,6 +7,7 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -48,7 +49,13 @@ class Example:
         features = features_of(loaded.recording)
         return cls(night.subject, night.dataset, features, loaded.hypnogram.stages)
 
-    def moments(self, epochs: Mask) -> Moments:
+    @cached_property
+    def moments(self) -> tuple[Moments, Moments, Moments]:
+        """Of the epochs with a heart rate, with beats, and with a heart rate and activity."""
+        had = self.features
+        return self._of(had.heart), self._of(had.beats), self._of(had.heart & had.activity)
+
+    def _of(self, epochs: Mask) -> Moments:
         labels = np.where(epochs, class_indices(self.stages, FOUR_CLASSES), -1)
         weight = _MODEL_LABEL_WEIGHT if self.dataset == MODEL_LABELLED else 1
         return Moments.of(self.features.values / 256, labels, len(FOUR_CLASSES)) * weight
@@ -58,12 +65,9 @@ def fit(examples: Sequence[Example]) -> Coefficients:
     """No scored night has both beats and activity, so activity adds what it adds to heart rate."""
     heart = [*range(1, len(CLOCK)), *_columns(measures.HEART)]
     heart.remove(FEATURES.index("interval, level"))  # it tells people apart, and not stages
-    on_wrist = total(
-        each.moments(each.features.heart & each.features.activity) for each in examples
-    )
-    with_beats = total(each.moments(each.features.beats) for each in examples)
+    with_heart, with_beats, on_wrist = map(total, zip(*(e.moments for e in examples), strict=True))
     tables = (
-        _weights(total(each.moments(each.features.heart) for each in examples), heart),
+        _weights(with_heart, heart),
         _weights(with_beats, heart + _columns(measures.BEATS)),
         _weights(on_wrist, heart + _columns(["activity"])) - _weights(on_wrist, heart),
     )
