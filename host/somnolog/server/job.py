@@ -55,9 +55,7 @@ def listed(analysis: Analysis) -> dict[str, Any]:
         "adequate": bool(analysis.quality.adequate),
         "signs": analysis.breathing.get("signs"),
         "figures": {
-            "statistics": {
-                k: None if v is None else round(float(v), 2) for k, v in figures.items()
-            },
+            "statistics": {k: None if v is None else float(v) for k, v in figures.items()},
             "runs": [
                 [int(stage), stop - first] for stage, first, stop in analysis.hypnogram.runs()
             ],

@@ -41,7 +41,7 @@ function showReport({ report, timeline }) {
   byId("timeline").replaceWith(chart);
   byId("viewer")?.replaceWith(viewer);
   Object.assign(data.timeline, timeline);
-  drawTimeline(chart, data.timeline, clock, openEpoch);
+  drawTimeline(chart, data.timeline, clock, () => {}); // its first drawing still hears the clicks
   Plotly.relayout(chart, { "xaxis.range": zoom });
   if (scrollY) scrollBy(0, chart.getBoundingClientRect().top - above);
   openEpoch(cursor);
