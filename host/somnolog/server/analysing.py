@@ -93,7 +93,7 @@ class Dispatcher:
         store = self._clinic.store
         try:
             manifest = Manifest.model_validate(study.manifest)
-            texts, listed = cluster.run(manifest.job, manifest.parcel(store))
+            files, listed = cluster.run(manifest.job, manifest.parcel(store))
         except ClusterError:
             raise
         except CutShortError as error:
@@ -103,7 +103,7 @@ class Dispatcher:
         except Exception as error:
             why = f"it could not be analysed; please report this: {error!r}"
         else:
-            return listed | {"state": State.ANALYSED, "machine_files": results.keep(store, texts)}
+            return listed | {"state": State.ANALYSED, "machine_files": results.keep(store, files)}
         return {"state": State.FAILED, "error": printable(why, 2000)}
 
     def _report(self, trouble: object) -> None:

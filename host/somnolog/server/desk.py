@@ -65,7 +65,8 @@ class Desk:
         """From here on the study's files are served as they are now, by any release."""
         study = self._still_at(study_id, revision)
         study.signed_by, study.signed_at = actor.account, now()
-        kept = results.keep(self._clinic.store, self._texts(self.review(study), report=True))
+        texts = self._texts(self.review(study), report=True)
+        kept = results.keep(self._clinic.store, results.parted(texts, results.library_checksum()))
         signed = {"signed_by": study.signed_by, "signed_at": study.signed_at, "signed_files": kept}
         with self._clinic.transaction() as db:
             self._advance(db, study, signed | {"state": State.SIGNED})

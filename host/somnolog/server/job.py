@@ -1,6 +1,6 @@
 """What a worker does with a night. It imports neither the database's libraries nor the web's."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ from somnolog.errors import InputError
 from somnolog.outputs.results import result_texts
 from somnolog.readers import ReadOptions, read_nights
 from somnolog.recording import Recording
-from somnolog.server import scoring
+from somnolog.server import results, scoring
 from somnolog.server.text import printable
 from somnolog.study.analysis import Analysis, analyze
 
@@ -21,12 +21,13 @@ class Job:
     name: str
     options: ReadOptions
     study_code: str = ""
+    servers_library: str = field(default_factory=results.library_checksum)
 
-    def __call__(self, paths: list[Path]) -> tuple[dict[str, str], dict[str, Any]]:
+    def __call__(self, paths: list[Path]) -> tuple[results.Parted, dict[str, Any]]:
         """The files that `somnolog analyze` writes and the scoring; and its row in lists."""
         analysis = analyze(self.read(paths))
         texts = result_texts(analysis) | {scoring.FILE: scoring.Scoring.of(analysis).to_json()}
-        return texts, listed(analysis)
+        return results.parted(texts, self.servers_library), listed(analysis)
 
     def read(self, paths: list[Path]) -> Recording:
         nights = read_nights(paths[0], self.options, paths[1:])

@@ -4,6 +4,8 @@ import os
 import pytest
 
 from somnolog.errors import InputError
+from somnolog.outputs.report.pages import plotly_script
+from somnolog.server import results
 from somnolog.server.store import ChecksumError, Store
 
 DATA = b"a night's bytes"
@@ -42,6 +44,14 @@ def test_a_damaged_file_is_never_served_and_can_be_sent_again(tmp_path):
         store.read(SUM)
     assert not store.holds(SUM, SIZE)
     assert store.receive(SUM, SIZE, 0, DATA) == SIZE and store.read(SUM) == DATA
+
+
+@pytest.mark.parametrize("same", [True, False])
+def test_a_reports_library_travels_only_if_the_server_has_another(tmp_path, same):
+    store, page = Store(tmp_path), f"<script>{plotly_script()}</script>Zoë"
+    files = results.parted({"report.html": page}, results.library_checksum() if same else SUM)
+    assert (sum(len(part or "") for part in files["report.html"]) < 100) == same
+    assert store.read(*results.keep(store, files)["report.html"]) == page.encode()
 
 
 def test_only_its_own_old_drafts_are_forgotten(tmp_path):
