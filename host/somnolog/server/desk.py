@@ -1,6 +1,7 @@
 """What a reviewer does with a study: open it, edit it, sign it and download it."""
 
 import tempfile
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -9,13 +10,15 @@ from typing import Any
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
+from somnolog.learning.model import Model
 from somnolog.outputs.results import REPORT, result_texts
 from somnolog.outputs.text import json_text
-from somnolog.server import audit, changes, job, pages, results, scoring
+from somnolog.server import audit, changes, job, pages, results
 from somnolog.server.audit import Actor
 from somnolog.server.clinic import Clinic, ConflictError, NotFoundError, find_study
 from somnolog.server.intake import Manifest
 from somnolog.server.review import Review
+from somnolog.server.scoring import FILE, MODEL_FILE, Scoring
 from somnolog.server.tables import Edit, State, Study, now
 from somnolog.study.analysis import Analysis
 
@@ -43,8 +46,8 @@ class Desk:
         return study
 
     def review(self, study: Study) -> Review:
-        manifest = Manifest.model_validate(study.manifest).model_dump_json()
-        machine = self._machine(manifest, *_files(study)[scoring.FILE])
+        manifest, files = Manifest.model_validate(study.manifest).model_dump_json(), _files(study)
+        machine = self._machine(manifest, *(tuple(files[name]) for name in (FILE, MODEL_FILE)))
         return Review(study, machine, self._edits(study))
 
     def edit(self, actor: Actor, study_id: int, revision: int, change: changes.Change) -> int:
@@ -66,7 +69,7 @@ class Desk:
         study = self._still_at(study_id, revision)
         study.signed_by, study.signed_at = actor.account, now()
         texts = self._texts(self.review(study), report=True)
-        kept = results.keep(self._clinic.store, results.parted(texts, results.library_checksum()))
+        kept = results.keep(self._clinic.store, results.parted(texts, results.common()))
         signed = {"signed_by": study.signed_by, "signed_at": study.signed_at, "signed_files": kept}
         with self._clinic.transaction() as db:
             self._advance(db, study, signed | {"state": State.SIGNED})
@@ -99,12 +102,12 @@ class Desk:
             write_edf(path := Path(folder, EDF), analysis)
             return path.read_bytes()
 
-    def _rebuilt(self, described: str, *checksums: str) -> Analysis:
+    def _rebuilt(self, described: str, scoring: Sequence[str], model: Sequence[str]) -> Analysis:
         store, manifest = self._clinic.store, Manifest.model_validate_json(described)
         with tempfile.TemporaryDirectory(dir=self._clinic.scratch) as folder:
-            paths = manifest.parcel(store).unpack(Path(folder))
-            recording = manifest.job.read(paths)
-        return scoring.Scoring.from_json(store.read(*checksums)).analysis(recording)
+            recording = manifest.job.read(manifest.parcel(store).unpack(Path(folder)))
+            (path := Path(folder, MODEL_FILE)).write_bytes(store.read(*model))
+            return Scoring.from_json(store.read(*scoring)).analysis(recording, Model.load(path))
 
     def _edits(self, study: Study) -> list[Edit]:
         so_far = select(Edit).where(Edit.study_id == study.id, Edit.revision <= study.revision)

@@ -21,13 +21,14 @@ class Job:
     name: str
     options: ReadOptions
     study_code: str = ""
-    servers_library: str = field(default_factory=results.library_checksum)
+    common_to_server: tuple[str, ...] = field(default_factory=lambda: tuple(results.common()))
 
     def __call__(self, paths: list[Path]) -> tuple[results.Parted, dict[str, Any]]:
         """The files that `somnolog analyze` writes and the scoring; and its row in lists."""
         analysis = analyze(self.read(paths))
         texts = result_texts(analysis) | {scoring.FILE: scoring.Scoring.of(analysis).to_json()}
-        return results.parted(texts, self.servers_library), listed(analysis)
+        texts[scoring.MODEL_FILE] = results.model_text()
+        return results.parted(texts, self.common_to_server), listed(analysis)
 
     def read(self, paths: list[Path]) -> Recording:
         nights = read_nights(paths[0], self.options, paths[1:])

@@ -1,41 +1,49 @@
 """An analysis's files, on their way to the store.
 
-The plotting library is most of a report. So it is stored once, and never travels from a worker
-to a server that has the same.
+Most of their bytes are the same for every night: the report's plotting library, and the model.
+Those are stored once, and never travel from a worker to a server that has the same.
 """
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 
+from somnolog.learning.model import SHIPPED
 from somnolog.outputs.report.pages import plotly_script
 from somnolog.server.store import Store
 
-Parted = dict[str, list[bytes | None]]  # each file's parts, with None for the library
+Parted = dict[str, list[bytes | str]]  # each file's parts, a common one as its checksum
 
 
 @cache
-def library_checksum() -> str:
-    return hashlib.sha256(plotly_script().encode()).hexdigest()
+def model_text() -> str:
+    return (SHIPPED / "default.json").read_text("utf-8")
 
 
-def parted(texts: Mapping[str, str], servers_library: str) -> Parted:
-    def parts(text: str) -> list[bytes | None]:
-        at = text.find(script[:200]) if servers_library == library_checksum() else -1
-        if at < 0 or not text.startswith(script, at):
-            return [text.encode(errors="replace")]
-        before, after = text[:at], text[at + len(script) :]
-        return [before.encode(errors="replace"), None, after.encode(errors="replace")]
+@cache
+def common() -> dict[str, str]:
+    """This machine's common parts, by their checksums."""
+    texts = plotly_script(), model_text()
+    return {hashlib.sha256(text.encode()).hexdigest(): text for text in texts}
 
-    script = plotly_script()
+
+def parted(texts: Mapping[str, str], common_to_server: Collection[str]) -> Parted:
+    def parts(text: str) -> list[bytes | str]:
+        for checksum, part in common().items():
+            at = text.find(part[:200]) if checksum in common_to_server else -1
+            if at >= 0 and text.startswith(part, at):
+                return [*parts(text[:at]), checksum, *parts(text[at + len(part) :])]
+        return [text.encode(errors="replace")] if text else []
+
     return {name: parts(text) for name, text in texts.items()}
 
 
 def keep(store: Store, files: Parted) -> dict[str, list[str]]:
     """Returns the checksums of each file's parts."""
-    if not store.path(library := library_checksum()).exists():
-        store.add(plotly_script().encode())
+    for checksum, text in common().items():
+        if not store.path(checksum).exists():
+            store.add(text.encode())
     return {
-        name: [library if part is None else store.add(part) for part in parts]
+        name: [part if isinstance(part, str) else store.add(part) for part in parts]
         for name, parts in files.items()
     }

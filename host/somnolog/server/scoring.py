@@ -1,6 +1,7 @@
-"""The machine's scoring of a night as JSON, from which its `Analysis` is rebuilt with no model.
+"""The machine's scoring of a night as JSON, from which its `Analysis` is rebuilt without staging.
 
-So a study stays as it was scored when a later release ships other models or finds other events.
+The model is kept beside it, for its ranges. So a study stays as it was scored when a later release
+ships other models or finds other events.
 """
 
 import json
@@ -20,7 +21,7 @@ from somnolog.recording import Event, EventKind, Recording
 from somnolog.signals.night import Night
 from somnolog.study.analysis import Analysis
 
-FILE = "scoring.json"
+FILE, MODEL_FILE = "scoring.json", "model.json"
 VERSION = 1
 
 
@@ -29,7 +30,7 @@ class Scoring:
     duration_s: float
     method: str
     options: dict[str, Any]
-    training: dict[str, Any]
+    lights_s: tuple[float, float]
     staging: Staging
     events: tuple[Event, ...]
 
@@ -39,7 +40,7 @@ class Scoring:
             analysis.recording.duration_s,
             analysis.method.name,
             {field.name: getattr(analysis.method, field.name) for field in fields(analysis.method)},
-            {key: value for key, value in analysis.model.training.items() if key != "nights"},
+            (analysis.lights_off_s, analysis.lights_on_s),
             analysis.staging,
             tuple(analysis.events),
         )
@@ -55,11 +56,10 @@ class Scoring:
         """With NaN as Python spells it, and every float to its last bit."""
         return json.dumps({"version": VERSION, "scoring": self}, default=_encoded)
 
-    def analysis(self, recording: Recording) -> Analysis:
+    def analysis(self, recording: Recording, model: Model) -> Analysis:
         night = Night(replace(recording, duration_s=self.duration_s))
         method = get_method(self.method, **self.options)
-        model = Model(self.method, (), {}, self.training)
-        return _Kept(night, method, model, self.staging, 0.0, self.duration_s, found=self.events)
+        return _Kept(night, method, model, self.staging, *self.lights_s, found=self.events)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import edfio
 import pytest
 
-from somnolog import analyze, read_recording
+from somnolog import Settings, analyze, read_recording
 from somnolog.outputs.results import result_texts
 from somnolog.server.scoring import Scoring
 
@@ -43,13 +43,20 @@ def study(either, new_night):
     return Study(either, either.study_of(new_night()))
 
 
-def test_a_stored_scoring_gives_the_same_results_without_its_model(slog):
-    analysis = analyze(slog)
-    rebuilt = Scoring.from_json(Scoring.of(analysis).to_json().encode()).analysis(
-        read_recording(slog)
-    )
-    for name, text in result_texts(rebuilt).items():
-        assert (same := text == result_texts(analysis, name.endswith("html"))[name]), (name, same)
+def test_a_stored_scoring_gives_the_same_results(slog):
+    analysis = analyze(slog, Settings(lights_off=600.0))
+    scoring = Scoring.from_json(Scoring.of(analysis).to_json().encode())
+    rebuilt = result_texts(scoring.analysis(read_recording(slog), analysis.model))
+    assert [name for name, text in result_texts(analysis).items() if text != rebuilt[name]] == []
+
+
+def test_signing_an_unedited_study_changes_none_of_its_figures(site, new_night):
+    study = Study(site, site.study_of(new_night()))
+    machine, row = study.summary(), site.settled(study.number)
+    assert row["signs"] == machine["breathing"]["signs"] and row["adequate"] is False
+    study.post("signature")
+    signed = study.summary()
+    assert signed.pop("review")["signed_by"] == "Ann" and signed == machine
 
 
 def test_the_statistics_follow_each_edit_and_undo_brings_the_machines_back(study):

@@ -108,7 +108,7 @@ def test_from_signing_in_to_a_signed_report(site, signed_in, slog, tmp_path):
     state = site.ann.get(f"/api{route}/view").json()["state"]
     doubtful = [epoch for epoch, sure in enumerate(state["confidence"]) if sure < state["low"]]
     press(page, "End", "n", "n")
-    expect(page.locator("#selection")).to_contain_text(f"Epoch {doubtful[1]} ")
+    expect(page.locator("#selection")).to_contain_text(f"Epoch {doubtful[1 % len(doubtful)]} ")
 
     # Stages by key and by drag, lights, an event, and undoing
     press(page, "Home", "Shift+End", "l", "Home", "w", "w", "w", "w")
