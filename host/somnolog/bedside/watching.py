@@ -9,6 +9,7 @@ from somnolog.batch.parcel import companions, is_incomplete
 from somnolog.errors import InputError
 
 QUIET_S = 3  # for which a night's files must stay as they are
+AGAIN_S = 300
 
 _Looks = tuple[tuple[Path, int, int], ...]
 
@@ -36,6 +37,10 @@ class Watch:
             for path, (looks, since) in self._seen.items()
             if now - since >= self._quiet_s and self._done.get(path) != looks
         ]
+
+    def postpone(self, path: Path) -> None:
+        """It is offered again in a while, or as soon as it has changed and come to rest."""
+        self._seen[path] = self._seen[path][0], monotonic() + AGAIN_S
 
     def done(self, path: Path) -> None:
         self._done[path] = self._seen[path][0]

@@ -96,8 +96,10 @@ def _send_as_they_appear(sender: "Sender", folder: Path) -> None:
     while True:
         try:
             for path in watch.ready():
-                _send_one(sender, path)
-                watch.done(path)
+                if _send_one(sender, path):
+                    watch.done(path)
+                else:
+                    watch.postpone(path)
         except UnreachableError:
             warn("the server is still away; the nights wait here")
         time.sleep(1)

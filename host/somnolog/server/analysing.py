@@ -11,17 +11,18 @@ from collections.abc import Callable
 from typing import Any
 
 from sqlalchemy import select, update
-from sqlalchemy.exc import OperationalError
 
 from somnolog.batch.cluster import Cluster, ClusterError
 from somnolog.batch.isolation import CutShortError
 from somnolog.errors import SomnologError
 from somnolog.server import results
 from somnolog.server.clinic import Clinic
+from somnolog.server.database import AWAY
 from somnolog.server.intake import Manifest
 from somnolog.server.tables import State, Study
 from somnolog.server.text import printable
 
+_PASSING = (ClusterError, OSError, *AWAY)  # no fault of the night's, which waits
 _PAUSE_S = 2
 _TIDY_EVERY_S = 3600
 
@@ -77,37 +78,44 @@ class Dispatcher:
 
     def _see_to(self, cluster: Cluster, study: Study) -> None:
         try:
-            values = self._outcome(cluster, study)
-            if not self._stopping.is_set():  # or else it may have failed of the stop itself
-                with self._clinic.transaction() as db:
-                    same = Study.id == study.id, Study.revision == study.revision
-                    db.execute(update(Study).where(*same).values(values))
-        except (ClusterError, OSError, OperationalError) as error:
+            try:
+                self._settle(study, self._analysed(cluster, study))
+            except _PASSING:
+                raise
+            except Exception as error:
+                self._settle(study, {"state": State.FAILED, "error": printable(_why(error), 2000)})
+        except Exception as error:
             self._report(error)
             self._stopping.wait(_PAUSE_S)
         finally:
             self._under_way.discard(study.id)
             self._clinic.arrival.set()
 
-    def _outcome(self, cluster: Cluster, study: Study) -> dict[str, Any]:
-        store = self._clinic.store
+    def _analysed(self, cluster: Cluster, study: Study) -> dict[str, Any]:
+        store, manifest = self._clinic.store, Manifest.model_validate(study.manifest)
+        parcel = manifest.parcel(store)
         try:
-            manifest = Manifest.model_validate(study.manifest)
-            files, listed = cluster.run(manifest.job, manifest.parcel(store))
-        except ClusterError:
-            raise
-        except CutShortError as error:
-            why = f"the analysis was stopped: {error}"
-        except SomnologError as error:
-            why = str(error)
-        except Exception as error:
-            why = f"it could not be analysed; please report this: {error!r}"
-        else:
-            return listed | {"state": State.ANALYSED, "machine_files": results.keep(store, files)}
-        return {"state": State.FAILED, "error": printable(why, 2000)}
+            files, listed = cluster.run(manifest.job, parcel)
+        except OSError as error:  # the night's own, unlike one of this machine's disk
+            raise RuntimeError(repr(error)) from error
+        return listed | {"state": State.ANALYSED, "machine_files": results.keep(store, files)}
+
+    def _settle(self, study: Study, values: dict[str, Any]) -> None:
+        if not self._stopping.is_set():  # or else it may have failed of the stop itself
+            with self._clinic.transaction() as db:
+                same = Study.id == study.id, Study.revision == study.revision
+                db.execute(update(Study).where(*same).values(values))
 
     def _report(self, trouble: object) -> None:
         said = str(trouble).partition("\n")[0]
         if said and said != self.trouble and not self._stopping.is_set():
             _log.warning("nights wait for their analysis: %s", said)
         self.trouble = said
+
+
+def _why(error: Exception) -> str:
+    if isinstance(error, CutShortError):
+        return f"the analysis was stopped: {error}"
+    if isinstance(error, SomnologError):
+        return str(error)
+    return f"it could not be analysed; please report this: {error!r}"

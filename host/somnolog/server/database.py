@@ -10,13 +10,13 @@ from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from filelock import FileLock
-from sqlalchemy import URL, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy import URL, Engine, create_engine, event, exc, make_url
 
 from somnolog.basics.paths import atomic_write
 from somnolog.errors import InputError, UsageError
 
 SQLITE_FILE = "somnolog.db"
+AWAY = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)  # or too busy, for now
 
 _ADDRESS_FILE = "database.url"
 
@@ -35,7 +35,7 @@ def open_database(folder: Path, url: str | None = None) -> Engine:
     try:
         with FileLock(folder / "upgrade.lock"):
             _upgrade(engine)
-    except DBAPIError as error:
+    except exc.DBAPIError as error:
         cause = str(error.orig).strip().splitlines()[0]
         raise InputError(f"cannot use the database {engine.url}: {cause}") from error
     if url and address:
@@ -54,7 +54,7 @@ def _create_private(path: Path) -> None:
 def _parsed(url: str) -> URL:
     try:
         address = make_url(url)
-    except (ArgumentError, ValueError):
+    except (exc.ArgumentError, ValueError):
         address = None
     if not address or address.get_backend_name() not in ("postgres", "postgresql", "sqlite"):
         raise UsageError("--database takes a URL like postgresql://user@host/somnolog")

@@ -151,6 +151,7 @@ def _queued_again(db: Session, study: Study, manifest: dict[str, Any]) -> bool:
         update(Study)
         .where(Study.id == study.id, Study.revision == study.revision, *untouched)
         .values(state=State.RECEIVED, revision=study.revision + 1, manifest=manifest, error=None)
+        .values(study_code=None, start=None, adequate=None, signs=None)
         .returning(Study.id)
     )
     return queued is not None

@@ -3,6 +3,7 @@
 import shutil
 
 import psutil
+import psycopg
 
 from benchmarks import services
 from somnolog.bedside.link import Link
@@ -38,6 +39,25 @@ def is_working(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_a_night_waits_for_a_database_that_is_away(large_site, somnolog, new_night, monkeypatch):
+    url, _, name = (large_site.data / "database.url").read_text().strip().rpartition("/")
+    with psycopg.connect(f"{url.replace('+psycopg', '')}/postgres", autocommit=True) as admin:
+        admin.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
+        try:
+            others = (
+                "SELECT pg_terminate_backend(pid, 9000) FROM pg_stat_activity WHERE datname = %s"
+            )
+            admin.execute(others, [name])
+            monkeypatch.setenv("SOMNOLOG_TOKEN", large_site.console.token)
+            refused = somnolog(
+                "send", night := new_night(), "--to", large_site.url, "--patience", 0
+            )
+        finally:
+            admin.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS true")
+    assert refused.status == 1 and "the server cannot use its database" in refused.err
+    assert large_site.settled(send(large_site, night))["state"] == "analysed"
 
 
 def test_nights_wait_for_a_cluster_that_is_away(large_site, dask, new_night):

@@ -237,6 +237,8 @@ def test_a_watch_waits_until_a_night_is_whole(tmp_path, monkeypatch):
     watch.done(night)
     (tmp_path / "r.dat").write_text("abcd")
     assert [watch.ready() for _ in range(3)] == [[], [], [header]]
+    watch.postpone(header)
+    assert [watch.ready() for _ in range(152)] == [[]] * 151 + [[header]]
 
 
 def test_a_plain_install_watches_a_folder(site, new_night, tmp_path, monkeypatch):

@@ -7,7 +7,6 @@ from contextlib import asynccontextmanager
 from fastapi import Depends, FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse, Response
-from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
@@ -15,11 +14,12 @@ from somnolog.errors import SomnologError
 from somnolog.server import pages
 from somnolog.server.analysing import Dispatcher
 from somnolog.server.clinic import Clinic, ConflictError, NotFoundError
+from somnolog.server.database import AWAY
 from somnolog.server.desk import Desk
 from somnolog.server.store import ChecksumError
 from somnolog.server.web import browsing, sign_in, studies, uploads
 from somnolog.server.web.context import Site
-from somnolog.server.web.gate import Gate, check_csrf
+from somnolog.server.web.gate import NO_DATABASE, Gate, check_csrf
 from somnolog.server.web.throttle import Throttle
 
 ROUTERS = sign_in.router, uploads.router, studies.router, browsing.router
@@ -31,7 +31,7 @@ _EXPECTED = (
     RequestValidationError,
     ClientDisconnect,
     OSError,
-    OperationalError,
+    *AWAY,
 )
 
 _log = logging.getLogger(__name__)
@@ -79,4 +79,4 @@ def _explained(error: Exception) -> tuple[int, str]:
             return 507, f"the server cannot use its disk: {error.strerror}"
         case _:
             _log.error("cannot use the database: %s", error.__cause__)
-            return 503, "the server cannot use its database"
+            return 503, NO_DATABASE

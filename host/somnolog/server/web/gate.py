@@ -15,11 +15,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from somnolog.bedside.sending import LARGEST_PIECE_BYTES
 from somnolog.server import accounts, audit
 from somnolog.server.clinic import Clinic
+from somnolog.server.database import AWAY
 from somnolog.server.tables import Role
 from somnolog.server.web.throttle import Throttle
 
 COOKIE = "somnolog"
 SIGN_IN, UPLOADS, UPLOAD_FORM = "/sign-in", "/api/uploads", "/upload"
+NO_DATABASE = "the server cannot use its database"
 
 _LARGEST_REQUEST_BYTES = 256 << 10  # but for uploads
 _HEADERS = {
@@ -85,7 +87,10 @@ class Gate:
                 MutableHeaders(scope=message).update(self._headers)
             await send(message)
 
-        refusal = await self._refusal(request)
+        try:
+            refusal = await self._refusal(request)
+        except AWAY:
+            refusal = JSONResponse({"detail": NO_DATABASE}, 503)
         if not refusal and int(request.headers.get("Content-Length", 0)) > limit:
             refusal = JSONResponse({"detail": too_large(limit)}, 413, {"Connection": "close"})
         await (refusal or self._app)(scope, receive_within_limit, send_with_headers)
