@@ -5,7 +5,7 @@ import pytest
 from benchmarks import bodies
 from somnolog.simulation.board import hold
 
-SETTLED_S, MEASURED_S = 70, 90  # after the light has gone out; three epochs, the last two staged
+SETTLED_S, MEASURED_S = 70, 90  # after the light has gone out; three epochs, and the first stages
 
 
 @pytest.fixture
