@@ -25,7 +25,7 @@ class Detector:
     def __init__(self, history: History, tuning: "type[Tuning]", hold: int) -> None:
         """A peak counts once `hold` samples have passed without a higher one."""
         self._history = history
-        self._picker = Picker(tuning, self._measure)
+        self._picker = Picker(tuning, self)
         self._hold = hold
         self._envelope = array("i", bytes(4 * MAX_BATCH))
         self._noise = self._envelope  # the floor follows its lower third
@@ -42,9 +42,14 @@ class Detector:
             self._primed = True
         self._period = period
         self._transform(samples, count)
-        found = _find_peaks(self._envelope, self._noise, count, self._hold, peaks)
-        for peak in range(found):
-            self._offer(newest, peaks[_FOUND + 2 * peak], peaks[_FOUND + 2 * peak + 1])
+        for peak in range(_find_peaks(self._envelope, self._noise, count, self._hold, peaks)):
+            age = peaks[_FOUND + 2 * peak]
+            self._picker.offer(
+                newest - ((age * period) >> 12),
+                peaks[_FOUND + 2 * peak + 1],
+                peaks[_FLOOR],
+                self._history.head - 1 - age,
+            )
         self._picker.advance(newest)
 
     def finish(self, until: int) -> None:
@@ -52,11 +57,21 @@ class Detector:
         self._picker.finish(until)
         self._primed = False
 
-    def _offer(self, newest: int, age: int, height: int) -> None:
-        position = self._history.head - 1 - age
-        if self._plausible(position):
-            time = newest - ((age * self._period) >> 12)
-            self._picker.offer(time, height, self._peaks[_FLOOR], position)
+    def measure(self, time: int, position: int, height: int) -> None:
+        """Report the beat whose envelope peaks there."""
+        raise NotImplementedError
+
+    def is_echo(self, position: int, percent: int, flanked: bool) -> bool:
+        """Whether a wave that follows a beat closely is part of it, though not low.
+
+        `percent` is its height against that beat's or, if it is `flanked` by a wave as close on its
+        other side, against the lower of the two.
+        """
+        return False
+
+    def is_unmistakable(self, position: int, height: int, contrast: int, since: int) -> bool:
+        """Whether a wave is a beat, though too low or too early. `since` the last is in ticks."""
+        return False
 
     def _shifted(self, time: int, offset_64ths: int) -> int:
         """The time of a point that lies so far along the history, less the smoothing's delay."""
@@ -68,13 +83,7 @@ class Detector:
     def _prime(self, samples: "array[int]") -> None:
         self._history.prime(samples)
 
-    def _plausible(self, position: int) -> bool:
-        return True
-
     def _transform(self, samples: "array[int]", count: int) -> None:
-        raise NotImplementedError
-
-    def _measure(self, time: int, position: int) -> None:
         raise NotImplementedError
 
 

@@ -46,6 +46,12 @@ class History:
         """The position of the highest of `count` samples, or with a sign of -1 the lowest."""
         return first + _extreme(self.ring, self._mask, first, count, sign)
 
+    def highest(self, first: int, count: int) -> int:
+        return self.at(self.extreme(first, count, 1))
+
+    def lowest(self, first: int, count: int) -> int:
+        return self.at(self.extreme(first, count, -1))
+
 
 def vertex(before: int, peak: int, after: int) -> int:
     """How far the parabola through three samples peaks after the middle one, in 64ths."""

@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 _LAG = const(4)
 _HOLD = const(20)
 _LONGEST_EDGE = const(35)  # from the trough to the steepest point, and from there to the peak
+_CREST = const(15)  # from the steepest point of a short wave to its peak
+_ECHO = const(45)  # the latest that a dicrotic wave follows its pulse
 
+_SHORTFALL = const(45)  # per cent
 _MASK = const(511)  # five seconds of history
 
 
@@ -29,10 +32,13 @@ class _PulseTuning(Tuning):
     least_height = 60  # a pulse of about ten counts
     threshold = 25
     overdue_threshold = 10
-    echo_ms = 450
-    echo = 50
+    least_share = 7
     least_level = 75
-    contrast = 5
+    echo_ms = 10 * _ECHO
+    echo = 50
+    faint_contrast = 5
+    contrast = 8
+    fresh_contrast = 10
 
 
 class PulseDetector(Detector):
@@ -57,7 +63,20 @@ class PulseDetector(Detector):
         _falls(self._history.ring, first, count, self._envelope)
         _roughness(samples, count, self._last_two, self._noise)
 
-    def _measure(self, time: int, position: int) -> None:
+    def is_echo(self, position: int, percent: int, flanked: bool) -> bool:
+        """A dicrotic wave falls short of its neighbours, in slope and crest added together."""
+        if percent > 95:
+            return False
+        ir = self._history
+        last = ir.lowest(position - _ECHO, _ECHO - _LAG)
+        swing = ir.highest(position - _ECHO, _ECHO) - last
+        if flanked:
+            ahead = min(_ECHO, ir.after(position) - _CREST)
+            last = max(last, ir.lowest(position + _CREST, ahead))
+        sag = ir.lowest(position, _CREST) - last
+        return 100 - percent + 100 * sag // (swing + 1) > _SHORTFALL
+
+    def measure(self, time: int, position: int, height: int) -> None:
         ir = self._history
         red = self._red
         shift = 0

@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks import bodies, detection
+from benchmarks import bodies, detection, shapes
 from somnolog.readers import ReadOptions, read_recording
 from somnolog.recording import Channel, EventKind
 from somnolog.signals.heartbeats import detect_beats
 from somnolog.signals.night import Night
 from somnolog.signals.pulses import detect_pulses
 from somnolog.simulation.board import Hardware
-from somnolog.simulation.body import Body
+from somnolog.simulation.body import Body, light_counts
 from somnolog.study.quality import leds_look_exchanged
 
 
@@ -59,3 +59,11 @@ def test_exchanged_leds_are_noticed_and_can_be_set(wear):
     for night in (mended_later, wear(30, hardware=clone, swap_leds=True).night):
         assert not leds_look_exchanged(Night(night))
         assert np.nanmedian(Night(night).spo2) == pytest.approx(97, abs=0.5)
+
+
+@pytest.mark.parametrize(("bpm", "dicrotic"), [(55, 0.7), (98, 0.7), (180, 0)])
+def test_each_pulse_counts_once_however_tall_its_dicrotic_wave(wear, bpm, dicrotic):
+    true_s = bodies.beats_s(30, bpm)
+    light = light_counts(shapes.dicrotic_ppg(true_s, 30, dicrotic))
+    found_s = wear(30, body=Body(light_counts=light)).night.pulses.time_s
+    assert shapes.inner(found_s, 30) == pytest.approx(shapes.inner(true_s, 30), abs=0.02)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks import bodies, detection
+from benchmarks import bodies, detection, shapes
 from somnolog.recording import Channel, EventKind
 from somnolog.simulation.body import Body
 
@@ -29,6 +29,13 @@ def test_t_waves_taller_than_r_count_once(wear, bpm):
     beats = wear(40, body=bodies.steady(40, bpm, r_uv=600, t_uv=1200)).night.beats
     assert_finds(beats.time_s, bodies.beats_s(40, bpm))
     assert np.median(beats.t_uv) > np.median(beats.r_uv)
+
+
+@pytest.mark.parametrize("shape", shapes.HARD_ECGS)
+def test_complexes_unlike_lead_ii(wear, shape):
+    ecg_uv, true_s = shape()
+    found_s = wear(shapes.DURATION_S, body=Body(shapes.noisy(ecg_uv))).night.beats.time_s
+    assert shapes.inner(found_s) == pytest.approx(shapes.inner(true_s), abs=0.02)
 
 
 def test_swapped_electrodes_give_the_same_times(wear, data_dir):
