@@ -33,8 +33,8 @@ class Score:
         return 200 * self.hits / (self.found + self.true)
 
 
-def mitdb_records() -> list[str]:
-    return sorted(path.stem for path in (DATA / "mitdb").glob("*.hea"))
+def mitdb_records(folder: str = "mitdb") -> list[str]:
+    return sorted(path.stem for path in (DATA / folder).glob("*.hea"))
 
 
 def held_out_records() -> list[str]:
@@ -42,11 +42,11 @@ def held_out_records() -> list[str]:
     return mitdb_records()[2::5]
 
 
-def mitdb(name: str) -> tuple[Recording, Floats, list[str]]:
+def mitdb(name: str, folder: str = "mitdb") -> tuple[Recording, Floats, list[str]]:
     """The record, and the times and kinds of the beats that the experts marked."""
-    marks = read_annotations(DATA / "mitdb" / f"{name}.atr", ReadOptions())
+    marks = read_annotations(DATA / folder / f"{name}.atr", ReadOptions())
     beats = [at for at, symbol in enumerate(marks.symbols) if symbol in BEAT_SYMBOLS]
-    recording = read_recording(DATA / "mitdb" / f"{name}.hea")
+    recording = read_recording(DATA / folder / f"{name}.hea")
     return recording, marks.time_s[beats], [marks.symbols[at] for at in beats]
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from somnolog.basics.arrays import Floats, Mask
+from somnolog.basics.arrays import Floats, Ints, Mask
 from somnolog.recording import Signal
 
 _PIECE = 1 << 15  # samples
@@ -46,6 +47,17 @@ def widened(mask: Mask, reach: int) -> Mask:
         wide = wide[:-shift] | wide[shift:]
         covered += shift
     return wide
+
+
+def windows(values: Floats, firsts: Ints, size: int) -> Floats:
+    """A row of so many values from each of those places. Past either end, the end is held."""
+    if len(values) < size:
+        return values.take(firsts[:, None] + np.arange(size), mode="clip")
+    inside = firsts.clip(0, len(values) - size)
+    rows = sliding_window_view(values, size)[inside]
+    outside = np.flatnonzero(inside != firsts)
+    rows[outside] = values.take(firsts[outside, None] + np.arange(size), mode="clip")
+    return rows
 
 
 def resampled(signal: Signal, rate_hz: float, count: int) -> Floats:

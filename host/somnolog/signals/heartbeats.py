@@ -1,20 +1,18 @@
-"""R peaks by the Hilbert transform, after Benitez et al. (2001).
-
-The envelope of the band-passed ECG finds each beat whatever its polarity. The phase of the same
-analytic signal then times it, far finer than a sample.
-"""
+"""R peaks in an ECG, and their heights."""
 
 import numpy as np
 
-from somnolog.basics.arrays import Floats
-from somnolog.measures.filters import filtered, moving_mean
-from somnolog.measures.sampling import bridged
+from somnolog.basics.arrays import Floats, Mask
+from somnolog.measures.filters import moving_mean, moving_median
+from somnolog.measures.sampling import bridged, widened, windows
+from somnolog.measures.spectra import ratio
 from somnolog.recording import Beats, Signal
-from somnolog.signals.picking import Tuning, intervals_between, pick, unusable
+from somnolog.signals.picking import intervals_between, unusable
+from somnolog.signals.qrs_band import POOR_CONTRAST, QrsBand
 
-_TUNING = Tuning(threshold=0.33, overdue_threshold=0.12, echo_s=0.36, contrast=3.6)
-_ENVELOPE_RATE_HZ = 80  # at least
-_CENTRE_HZ = 15
+_CENTRE_HZ, _HIGH_CENTRE_HZ = 15, 28
+_CLEARER = 1.3  # times the contrast
+_SAME_BEAT_S = 0.15
 _T_WAVE_S = np.arange(0.16, 0.42, 0.02)  # after R
 _BEATS_A_TEMPLATE = 256
 
@@ -23,19 +21,8 @@ def detect_beats(ecg: Signal) -> Beats:
     """The beats, without amplitudes. Flat, missing and noise-only stretches have none."""
     if len(ecg.values) < 2 * ecg.rate_hz:
         return Beats(np.empty(0), np.empty(0))
-    step = max(1, int(ecg.rate_hz / _ENVELOPE_RATE_HZ))
-    rate_hz = ecg.rate_hz / step
     bad = unusable(ecg.values, ecg.rate_hz)
-    values = bridged(ecg.values.astype(np.float32, copy=False))
-    analytic = filtered(values, ecg.rate_hz, _qrs_band, 1.0, step, analytic=True)
-    envelope = np.convolve(
-        np.abs(analytic), np.hanning(round(0.09 * rate_hz) | 1).astype(np.float32), "same"
-    )
-    coarse_bad = (
-        np.logical_or.reduceat(bad, np.arange(0, len(bad), step)) if bad.any() else bad[::step]
-    )
-    places = pick(envelope, envelope, coarse_bad, rate_hz, _TUNING)
-    time_s = (places + _to_peak(analytic, places, rate_hz)).clip(0) / rate_hz
+    time_s = _beats_s(bridged(ecg.values.astype(np.float32, copy=False)), bad, ecg.rate_hz)
     return Beats(ecg.start_s + time_s, intervals_between(time_s, bad, ecg.rate_hz))
 
 
@@ -50,25 +37,35 @@ def with_amplitudes(beats: Beats, ecg: Signal) -> Beats:
     return Beats(time_s, beats.rr_s, _mean_around(ecg, time_s, 0.012) - baseline, t_uv)
 
 
-def _qrs_band(hz: Floats) -> Floats:
-    return (hz / _CENTRE_HZ) ** 3 * np.exp(-1.5 * (hz / _CENTRE_HZ) ** 2)
+def _beats_s(values: Floats, bad: Mask, rate_hz: float) -> Floats:
+    """Small, narrow complexes can drown in the usual band. There, a higher one is tried too."""
+    usual = QrsBand(values, bad, rate_hz, _CENTRE_HZ)
+    contrasts, block = usual.envelope.contrasts, usual.envelope.block * usual.step
+    poor = contrasts < POOR_CONTRAST
+    if not poor.any() or rate_hz < 3 * _HIGH_CENTRE_HZ:
+        return usual.beats_s
+    # The poor stretches are put end to end, with margins that take the harm of the joins.
+    tried = widened(poor, 4)
+    samples, blocks = tried.repeat(block)[: len(values)], np.flatnonzero(tried)
+    high = QrsBand(values[samples], bad[samples], rate_hz, _HIGH_CENTRE_HZ)
+    gains = moving_median(ratio(high.envelope.contrasts, contrasts[blocks]), 7)
+    clearer = widened(poor, 1)
+    clearer[blocks] &= gains > _CLEARER
+    block_s = block / rate_hz
+    whole, rest_s = np.divmod(high.beats_s, block_s)
+    high_s = blocks.take(whole.astype(int), mode="clip") * block_s + rest_s
 
+    def where_clearer(time_s: Floats) -> Mask:
+        return clearer.take((time_s // block_s).astype(int), mode="clip")
 
-def _to_peak(analytic: np.ndarray, places: np.ndarray, rate_hz: float) -> Floats:
-    """Samples from the envelope's peak to the wave's, on the side to which R usually points."""
-    upright = moving_mean(np.cos(np.angle(analytic[places])), 61) >= 0
-    turn = 2 * np.pi * _CENTRE_HZ / rate_hz
-    phase = np.angle(np.where(upright, 1, -1) * analytic[places])
-    near = (places - np.round(phase / turn).astype(int)).clip(1, len(analytic) - 2)
-    turn = np.angle(analytic[near + 1] * analytic[near - 1].conj()).clip(turn, None) / 2
-    return (
-        near - places - (np.angle(np.where(upright, 1, -1) * analytic[near]) / turn).clip(-1.5, 1.5)
-    )
+    both_s = np.append(usual.beats_s[~where_clearer(usual.beats_s)], high_s[where_clearer(high_s)])
+    both_s.sort()
+    return both_s[np.diff(both_s, prepend=-np.inf) > _SAME_BEAT_S]
 
 
 def _mean_around(ecg: Signal, time_s: Floats, width_s: float) -> Floats:
     count = max(1, round(width_s * ecg.rate_hz))
     first = (time_s - ecg.start_s) * ecg.rate_hz - (count - 1) / 2
     below = np.floor(first).astype(int)
-    window = ecg.values.take(below[:, None] + np.arange(count + 1), mode="clip").astype(float)
+    window = windows(ecg.values, below, count + 1).astype(float)
     return window[:, :-1].mean(axis=1) + (first - below) * (window[:, -1] - window[:, 0]) / count

@@ -1,5 +1,6 @@
 """Which peaks of an envelope are heartbeats. Unlike the firmware, this sees the whole night."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,10 +8,16 @@ import numpy as np
 from somnolog.basics.arrays import Floats, Ints, Mask, runs
 from somnolog.measures.filters import moving_max, moving_median
 from somnolog.measures.sampling import widened
+from somnolog.measures.spectra import ratio
 
 _BLOCK_S = 1.5  # most hold a beat, even at 30 a minute
-_REFRACTORY_S = 0.22
+_REFRACTORY_S = 0.24
 _FLAT_S = 2.5
+_LOW_ECHO = 0.6  # of the beat's height
+_CLEAR = 4  # times the least contrast
+_LEAST_SHARP = 0.14  # of the height of the beats around
+
+ShapeTest = Callable[[Ints], Mask]  # of the waves at those places
 
 
 @dataclass(frozen=True)
@@ -33,38 +40,74 @@ def unusable(values: Floats, rate_hz: float) -> Mask:
     return bad
 
 
-def pick(envelope: Floats, noise: Floats, bad: Mask, rate_hz: float, tuning: Tuning) -> Ints:
-    """The places of the beats. The lower third of `noise` is the floor that they must clear."""
-    envelope = np.where(widened(bad, round(0.1 * rate_hz)), 0, envelope)
-    size = round(_BLOCK_S * rate_hz)
-    levels = moving_median(_blocks(envelope, size).max(axis=1), 7)
-    floors = np.partition(_blocks(noise, size), size // 3)[:, size // 3]
-    alive = (levels > tuning.contrast * moving_median(floors, 7)) & (
-        levels > 1e-3 * np.median(levels)
-    )
-    tallest = envelope >= moving_max(envelope, round(_REFRACTORY_S * rate_hz))
-    places = 1 + np.flatnonzero(
-        tallest[1:-1] & (envelope[1:-1] > envelope[:-2]) & (envelope[2:] > 0)
-    )
-    # Where the signal borders on noise the medians cannot be trusted, so each peak must stand out.
-    bars = np.where(widened(~alive, 5), 1.4 * tuning.contrast * floors, 0)
-    places = places[alive[places // size] & (envelope[places] > bars[places // size])]
-    heights = envelope[places] / levels[places // size]
-    time_s = places / rate_hz
-    kept = (heights > tuning.threshold) & ~_echoes(time_s, envelope[places], tuning.echo_s)
-    for _ in range(2):
-        kept &= ~_interlopers(time_s, heights, kept)
-        kept |= _overdue(time_s, heights, kept, tuning.overdue_threshold)
-    return places[kept]
+class Envelope:
+    """Heights that peak at each beat. The lower third of `noise` is the floor that they must clear.
+
+    `contrasts` has the ratio of the beats to that floor around each `block` of so many samples.
+    """
+
+    def __init__(self, heights: Floats, noise: Floats, bad: Mask, rate_hz: float) -> None:
+        self.heights, self._rate_hz = heights, rate_hz
+        self.block = size = round(_BLOCK_S * rate_hz)
+        self._usable = np.where(widened(bad, round(0.1 * rate_hz)), 0, heights)
+        self._levels = moving_median(_blocks(self._usable, size).max(axis=1), 7)
+        self._floors = np.partition(_blocks(noise, size), size // 3)[:, size // 3]
+        self._usual_floors = moving_median(self._floors, 7)
+        self.contrasts = ratio(self._levels, self._usual_floors)
+
+    def beats(
+        self, tuning: Tuning, is_echo: ShapeTest | None = None, is_sharp: ShapeTest | None = None
+    ) -> Ints:
+        """Their places.
+
+        `is_echo` sees all the peaks, and may reject any that follows another closely. `is_sharp`
+        sees those too low for a beat, and may vouch for any.
+        """
+        places = self._peaks(tuning.contrast)
+        time_s, heights, blocks = places / self._rate_hz, self.heights[places], places // self.block
+        shares = heights / self._levels[blocks]
+        close = np.diff(time_s, prepend=-np.inf) < tuning.echo_s
+        echoes = heights < _LOW_ECHO * np.roll(heights, 1)
+        if is_echo:
+            echoes |= is_echo(places)
+        # A peak that is faint against its own block's noise can only fill a gap in the rhythm.
+        faint = heights <= tuning.contrast * self._floors[blocks]
+        kept = (shares > tuning.threshold) & ~(close & echoes) & ~faint
+        sharp = ~kept & ~close & ~faint & (shares > _LEAST_SHARP)
+        sharp[sharp] = is_sharp(places[sharp]) if is_sharp else False
+        for _ in range(2):
+            kept &= ~_interlopers(time_s, shares, kept)
+            kept |= _overdue(time_s, shares, kept, sharp | (shares > tuning.overdue_threshold))
+        clear = heights > _CLEAR * tuning.contrast * self._usual_floors[blocks]
+        return places[kept | (sharp & clear)]
+
+    def _peaks(self, contrast: float) -> Ints:
+        """The tallest within a refractory time, where there is a signal at all."""
+        heights, levels = self._usable, self._levels
+        alive = (levels > contrast * self._usual_floors) & (levels > 1e-3 * np.median(levels))
+        tallest = heights >= moving_max(heights, round(_REFRACTORY_S * self._rate_hz))
+        places = 1 + np.flatnonzero(tallest[1:-1])
+        places = places[(heights[places] > heights[places - 1]) & (heights[places + 1] > 0)]
+        # Where the signal borders on noise the medians mislead, so each peak must stand out.
+        bars = np.where(widened(~alive, 5), 1.4 * contrast * self._floors, 0)
+        blocks = places // self.block
+        return places[alive[blocks] & (heights[places] > bars[blocks])]
+
+
+def pick(
+    envelope: Floats,
+    noise: Floats,
+    bad: Mask,
+    rate_hz: float,
+    tuning: Tuning,
+    is_echo: ShapeTest | None = None,
+) -> Ints:
+    """The places of the beats, for a caller that needs no more of the `Envelope`."""
+    return Envelope(envelope, noise, bad, rate_hz).beats(tuning, is_echo)
 
 
 def _blocks(values: Floats, size: int) -> Floats:
     return np.pad(values, (0, -len(values) % size), "symmetric").reshape(-1, size)
-
-
-def _echoes(time_s: Floats, heights: Floats, echo_s: float) -> Mask:
-    close = np.diff(time_s, prepend=-np.inf) < echo_s
-    return close & (heights < 0.6 * np.roll(heights, 1))
 
 
 def _interlopers(time_s: Floats, heights: Floats, kept: Mask) -> Mask:
@@ -81,15 +124,13 @@ def _interlopers(time_s: Floats, heights: Floats, kept: Mask) -> Mask:
     return found
 
 
-def _overdue(time_s: Floats, heights: Floats, kept: Mask, threshold: float) -> Mask:
-    """The tallest peak well inside each interval that is too long."""
+def _overdue(time_s: Floats, heights: Floats, kept: Mask, eligible: Mask) -> Mask:
+    """The tallest eligible peak well inside each interval that is too long."""
     times = time_s[kept]
     found = np.zeros(len(kept), bool)
     if len(times) > 3:
         usual_s = moving_median(np.diff(times), 17)
-        spare = np.flatnonzero(
-            ~kept & (heights > threshold) & (time_s > times[0]) & (time_s < times[-1])
-        )
+        spare = np.flatnonzero(~kept & eligible & (time_s > times[0]) & (time_s < times[-1]))
         gap = np.searchsorted(times, time_s[spare]) - 1
         since, until = time_s[spare] - times[gap], times[gap + 1] - time_s[spare]
         fits = (since > 0.65 * usual_s[gap]) & (until > 0.6 * usual_s[gap])

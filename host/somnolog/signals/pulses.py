@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from somnolog.basics.arrays import Floats, Ints, runs
+from somnolog.basics.arrays import Floats, Ints, Mask, runs
 from somnolog.measures.filters import butterworth, filtered, median, moving_median
-from somnolog.measures.sampling import bridged, pieces
+from somnolog.measures.sampling import bridged, pieces, windows
+from somnolog.measures.spectra import ratio
 from somnolog.recording import Channel, Pulses, Signal
 from somnolog.signals.picking import Tuning, intervals_between, pick, unusable
 
@@ -15,6 +17,8 @@ _TUNING = Tuning(threshold=0.3, overdue_threshold=0.12, echo_s=0.45, contrast=4.
 _WORKING_RATE_HZ = 50  # at least, unless the signal's own is lower
 _LOW_PASS = butterworth(0, 8, 2)
 _LONGEST_EDGE_S = 0.35
+_CREST_S = 0.16  # from the steepest point of a short wave to its peak
+_SHORTFALL, _STEADY_SHORTFALL = 0.45, 0.2  # of one wave, and of three alternate ones
 
 
 def pulse_wave(signals: Mapping[Channel, Signal]) -> Signal | None:
@@ -55,7 +59,8 @@ def detect_pulses(signals: Mapping[Channel, Signal]) -> Pulses | None:
     coarse_bad = np.zeros(len(smooth), bool)
     for start, stop in zip(*runs(bad), strict=True):
         coarse_bad[start // step : stop // step + 1] = True
-    places = pick(rise.clip(0), _roughness(wave, step), coarse_bad, rate_hz, _TUNING)
+    is_echo = partial(_dicrotic, smooth, rise, rate_hz)
+    places = pick(rise.clip(0), _roughness(wave, step), coarse_bad, rate_hz, _TUNING, is_echo)
     before, peak, after = (rise[places + offset].astype(float) for offset in (-1, 0, 1))
     time_s = (
         places + 0.5 * (after - before) / np.maximum(2 * peak - before - after, 1e-30)
@@ -82,6 +87,26 @@ def _roughness(wave: Signal, step: int) -> Floats:
     impulse = Signal(np.eye(1, 256 * step, 128 * step)[0], wave.rate_hz)
     gain = np.sqrt(step) * np.linalg.norm(np.gradient(_smoothed(impulse, step)))
     return gain * np.abs(np.diff(bridged(wave.values), 2, append=[0, 0])[::step])
+
+
+def _dicrotic(smooth: Floats, rise: Floats, rate_hz: float, places: Ints) -> Mask:
+    """Waves that fall short of their neighbours, in slope and crest added together.
+
+    The later neighbour counts only if it is close and tall, as it is when the heart races.
+    """
+    reach = round(_TUNING.echo_s * rate_hz)
+    slopes = rise[places]
+    crests = windows(smooth, places, round(_CREST_S * rate_hz) + 1).max(axis=1)
+    swings = np.roll(crests, 1) - windows(smooth, places - reach, reach).min(axis=1)
+    flanked = (np.diff(places, append=np.inf) < reach) & (np.roll(slopes, -1) > 2 / 3 * slopes)
+
+    def of_neighbours(values: Floats) -> Floats:
+        return np.minimum(np.roll(values, 1), np.where(flanked, np.roll(values, -1), np.inf))
+
+    sags = ratio(of_neighbours(crests) - crests, swings)
+    shortfalls = 1 - slopes / of_neighbours(slopes) + sags
+    thrice = np.min([np.roll(shortfalls, shift) for shift in (-2, 0, 2)], axis=0)
+    return (shortfalls > _SHORTFALL) | (thrice > _STEADY_SHORTFALL)
 
 
 def _edges(smooth: Floats, places: Ints, rate_hz: float) -> tuple[Ints, Ints]:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks import bodies, detection
+from benchmarks import bodies, detection, shapes
 from somnolog.events.signal_loss import unusable_spans
 from somnolog.recording import Channel, Recording, Signal
 from somnolog.signals.heartbeats import detect_beats, with_amplitudes
@@ -60,12 +60,29 @@ def test_a_few_missing_samples_cost_only_the_beats_beside_them():
     assert np.flatnonzero(np.isnan(beats.rr_s)).tolist() == [0, 50, 90]
 
 
-def test_f1_on_all_of_mitdb(data_dir):
+@pytest.mark.parametrize("shape", shapes.HARD_ECGS)
+def test_complexes_unlike_lead_ii(shape):
+    ecg_uv, true_s = shape()
+    found_s = detect_beats(Signal(shapes.noisy(ecg_uv), 500)).time_s
+    assert shapes.inner(found_s) == pytest.approx(shapes.inner(true_s), abs=0.008)
+
+
+def test_small_complexes_are_found_under_a_tremor():
+    time_s = np.arange(60_000) / 500
+    tremor = 70 * np.sin(2 * np.pi * 9 * time_s) * (np.abs(time_s - 60) < 30)
+    found_s = detect_beats(Signal(ecg(r_uv=200, t_uv=50) + tremor, 500)).time_s
+    assert detection.score(found_s, TRUE_S).f1_percent > 98
+
+
+@pytest.mark.parametrize(
+    ("folder", "beats", "least"), [("mitdb", 109_494, 99.7), ("mitdb-second", 27_699, 96)]
+)
+def test_f1_on_whole_sets(data_dir, folder, beats, least):
     total = detection.Score()
-    for name in detection.mitdb_records():
-        recording, true_s, _ = detection.mitdb(name)
+    for name in detection.mitdb_records(folder):
+        recording, true_s, _ = detection.mitdb(name, folder)
         total += detection.score(detect_beats(recording.signals[Channel.ECG]).time_s, true_s)
-    assert total.true == 109_494 and total.f1_percent >= 99.6
+    assert total.true == beats and total.f1_percent >= least
 
 
 @pytest.mark.parametrize("channel", [Channel.PPG, Channel.PPG_IR])
@@ -74,6 +91,15 @@ def test_pulses_are_timed_at_their_steepest_rise(channel):
     pulses = detect_pulses({channel: Signal(-light if channel is Channel.PPG else light, 100)})
     assert pulses.time_s == pytest.approx(TRUE_S + bodies.ARRIVAL_S, abs=0.008)
     assert np.std(pulses.amplitude[1:-1]) < 0.01 * np.mean(pulses.amplitude)
+
+
+@pytest.mark.parametrize("step", [1, 2, 8])
+@pytest.mark.parametrize(("bpm", "dicrotic"), [(55, 0.7), (98, 0.7), (98, 0.8), (180, 0)])
+def test_each_pulse_counts_once_however_tall_its_dicrotic_wave(step, bpm, dicrotic):
+    true_s = bodies.beats_s(30, bpm)
+    ppg = Signal(shapes.dicrotic_ppg(true_s, 30, dicrotic)[::step], 200 / step)
+    found_s = detect_pulses({Channel.PPG: ppg}).time_s
+    assert shapes.inner(found_s, 30) == pytest.approx(shapes.inner(true_s, 30), abs=0.02)
 
 
 def test_noise_has_no_pulses():
