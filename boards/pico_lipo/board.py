@@ -35,7 +35,7 @@ class Board:
         self.keep(0, 0)
         # Every wake puts the peripherals on the system clock, and leaves SPI's dividers as they
         # are. So they go on that clock now, before the dividers are chosen.
-        machine.freq(machine.freq(), machine.freq())
+        machine.freq(machine.freq(), machine.freq())  # pyright: ignore
         self.ecg_select = Pin(17, Pin.OUT, value=1)
         self.ecg_spi = SPI(0, baudrate=2_000_000, sck=Pin(18), mosi=Pin(19), miso=Pin(16))
         self.flash_select = Pin(13, Pin.OUT, value=1)
@@ -97,7 +97,7 @@ class Board:
         self.started()
         mem32[_RUNNING] = 0
         mem32[_WATCHDOG_CTRL_CLEAR] = _WATCHDOG_ENABLE  # MicroPython has no call for this
-        self._timer = Timer(period=500, callback=self._leave_repl_if_unplugged)
+        self._timer = Timer(-1, period=500, callback=self._leave_repl_if_unplugged)
         micropython.kbd_intr(3)
 
     def _leave_repl_if_unplugged(self, _: Timer) -> None:

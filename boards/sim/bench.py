@@ -205,7 +205,7 @@ class Bench:
     def _run_main(self) -> None:
         try:
             main = self._interpreter.load_main()
-            handler = getattr(main, "on_crash", None)
+            handler = main.on_crash
 
             def on_crash(board: object, error: Exception) -> None:
                 self._note_crash(error)

@@ -129,7 +129,7 @@ class Pico:
     def read_u16(self) -> int:
         return self.battery_mv * 65535 // 9900
 
-    def Timer(self, period: int, callback: "Callable[[object], None]") -> None:
+    def Timer(self, number: int, period: int, callback: "Callable[[object], None]") -> None:
         """Only the REPL runs it, and at a pace of its own."""
         self.timer = callback
 

@@ -11,7 +11,7 @@ from somnolog_protocol import dock
 from somnolog_protocol.dock import Command, Result
 
 _PATIENCE_S = 8.0  # the slowest command, an erase at its worst, takes under three
-_REFUSALS = {
+_REFUSALS: dict[int, str] = {
     Result.BAD_REQUEST: "the recorder did not understand the request",
     Result.RECORDING: "the recorder is making a bench recording; hold its button to stop it",
     Result.NOT_PULLED: "that recording has no verified pull; pull it first, or give --force",

@@ -115,7 +115,7 @@ def _of_beats(normal: _Intervals) -> Floats:
         steps.largest(np.abs(steps.ms)) + 2,
     ]
     turns = 256 * bends.sums(np.abs(bends.ms) >> 1) // bends.counts.clip(1)
-    return np.vstack([_log2(np.array(sizes, float)), turns])
+    return np.vstack([_log2(np.array(sizes, float)), turns], dtype=float)
 
 
 def _activity(recording: Recording) -> Floats:

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from somnolog.basics.arrays import Floats, Ints, Mask
+from somnolog.basics.arrays import Ints, Mask
 from somnolog.basics.paths import device_sources
 from somnolog.hypnogram import THREE_CLASSES, Stage
 from somnolog.live import measures
@@ -96,6 +96,6 @@ def _running_means(values: Ints, present: Mask) -> Ints:
     return means
 
 
-def _scores(x: Ints | Floats, rows: Rows) -> Ints:
+def _scores(x: Ints, rows: Rows) -> Ints:
     table = np.array(rows)
     return x[:, table[:, 0]] @ table[:, 1:]
