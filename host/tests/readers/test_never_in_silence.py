@@ -161,3 +161,14 @@ def test_too_many_rows_are_refused_before_any_is_kept(saved, monkeypatch):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 50 << 20
+
+
+@pytest.mark.parametrize("text", ["time,hr\n0,60,7\n5,61,7\n", '"time" "hr"\n"1" 0 60\n"2" 5 61\n'])
+def test_a_column_without_a_name_moves_no_other(read, text):
+    bpm = read(text).heart_rate_bpm
+    assert (bpm.time_s.tolist(), bpm.values.tolist()) == ([0, 5], [60, 61])
+
+
+def test_a_last_row_of_wake_is_no_footer(saved):
+    stages = read_scoring(saved("epoch,stage\n1,2\n2,3\n3,2\n4,W\n")).hypnogram.stages
+    assert stages.tolist() == [Stage.LIGHT, Stage.DEEP, Stage.LIGHT, Stage.WAKE]

@@ -47,7 +47,8 @@ def _candidates(table: Table) -> list[int]:
         return found
     if not table.has_header and len(columns) <= 3:
         return [columns[-1]]
-    if len(values := table.named("^value$")) == 1 and _holds_codes(table, values[0]):
+    values = table.named("^(value|event|annotation)$")
+    if len(values) == 1 and _holds_codes(table, values[0]):
         return values
     raise InputError(
         f"{table.path} has no column of sleep stages among {names.listed(table.labels)}; name it "

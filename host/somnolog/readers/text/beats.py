@@ -98,7 +98,7 @@ def stamps_s(table: Table, axis: TimeAxis, rr_s: Floats | None) -> Floats:
 
 def _ticks(steps_s: Floats, typical_s: float, by_clock: bool) -> bool:
     """Whether a logger's timer made these steps, though it may have paused, or stamped late."""
-    if by_clock and abs(typical_s - round(typical_s)) < 0.01:
+    if by_clock and np.median(np.abs(steps_s - round(typical_s))) < 0.003:
         return True
     return bool((np.abs(steps_s - typical_s) < 1e-6 * typical_s).mean() > 0.95)
 

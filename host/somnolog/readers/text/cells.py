@@ -16,6 +16,7 @@ from somnolog.basics.arrays import Floats, Ints
 from somnolog.errors import InputError
 from somnolog.readers import files, names
 from somnolog.readers.options import ReadOptions
+from somnolog.readers.stage_labels import stage_of
 from somnolog.readers.text import numbers
 from somnolog.readers.text.facts import Facts
 from somnolog.readers.text.layout import Layout, find_layout, is_blank, is_value
@@ -125,7 +126,7 @@ class Table:
         stop = len(self)
         for column in range(min(len(self.labels), 3)):
             last = self.text(column, slice(-2 * _FOOTER_ROWS, None)).tolist()
-            worded = [not is_value(cell) and cell.lower() not in numbers.MISSING for cell in last]
+            worded = list(map(_is_remark, last))
             valued = [at for at, cell in enumerate(last) if is_value(cell)]
             if any(worded) and len(valued) > sum(worded) and worded.index(True) > valued[-1]:
                 stop = min(stop, len(self) - len(last) + worded.index(True))
@@ -143,6 +144,10 @@ class Table:
     def _decimal_marks(self) -> set[str]:
         worded = [c for c in self.cells if not pd.api.types.is_numeric_dtype(self.cells[c])]
         return numbers.decimal_marks(cell for column in worded for cell in self.sample(column))
+
+
+def _is_remark(cell: str) -> bool:
+    return not is_value(cell) and cell.lower() not in numbers.MISSING and stage_of(cell) is None
 
 
 def head_lines(path: Path) -> list[str]:

@@ -69,6 +69,8 @@ def find_layout(lines: list[str], skip: int = 0) -> Layout | None:
     if first is None:
         return None
     header = [] if at is None else _with_units(rows.cells[at], rows.cells[at + 1 : first])
+    if 0 < len(header) == rows.width - 1 and re.match(r'"\d+"[^"]+$', lines[places[first]]):
+        header.insert(0, "")  # R numbers its rows, in quotes, and gives them no heading
     width = max(map(len, [header, *rows.cells[first:stop]]))
     above = filled[: skip + first]
     hints = [at for at in range(places[first]) if _HINT.fullmatch(lines[at])]
@@ -121,8 +123,14 @@ class _Rows:
 
     def _could_name(self, at: int) -> bool:
         row = self.cells[at]
-        if len(row) < self.width or (self.valued and self.is_data[at]):
+        if self.is_data[at] and (self.valued or self.staged):
             return False
+        if len(row) < self.width:  # the last column may have no name
+            return (
+                len(row) == self.width - 1
+                and sum(map(_is_exact_heading, row)) > 1
+                and not any(map(_is_value, row))
+            )
         texts = [cell for cell in row if cell and not _is_value(cell)]
         return 2 * len(texts) >= sum(map(bool, row)) and not any(map(_STATEMENT.search, row[:1]))
 
