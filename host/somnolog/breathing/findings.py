@@ -16,9 +16,14 @@ def breathing_events(night: Night, of_method: Sequence[Event]) -> list[Event]:
     """`of_method` are the events that the staging method has found itself."""
     found = night.once(saturation.desaturations) + night.once(screen.disturbed_breathing)
     told = any(event.kind in _IN_THE_WAVE for event in not_superseded(night, of_method))
-    if not told and (airflow.usable(night) or Channel.EFFORT in night.breathing_sources):
+    if not told and measures_breathing(night):
         found += respiration.respiratory_events(night) + respiration.periodic_breathing(night)
     return found
+
+
+def measures_breathing(night: Night) -> bool:
+    """Whether a sensor of airflow or a belt worked. Derived breathing is too unsure for events."""
+    return airflow.usable(night) or Channel.EFFORT in night.breathing_sources
 
 
 def not_superseded(night: Night, of_method: Sequence[Event]) -> list[Event]:

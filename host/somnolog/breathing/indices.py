@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from somnolog.basics.arrays import Floats, Ints, Mask, runs
-from somnolog.breathing import screen, verdict
+from somnolog.breathing import findings, screen, verdict
 from somnolog.events import airflow, saturation
 from somnolog.hypnogram import Stage
 from somnolog.recording import EPOCH_S, Channel, Event, EventKind
@@ -42,6 +42,7 @@ def breathing_summary(
         "by_airflow": by_airflow,
         "disturbed_minutes_per_hour": minutes,
         "respiratory_events_per_hour": index,
+        "cheyne_stokes_minutes": _cheyne_stokes_minutes(night, events, parts),
         **_desaturation_rates(night, events, parts),
         "arousals_per_hour": rates(EventKind.AROUSAL, night.usable),
         "pulse_amplitude_drops_per_hour": rates(EventKind.PULSE_AMPLITUDE_DROP, pulse),
@@ -113,6 +114,13 @@ def _airflow(
         "minutes_with_spo2": _minutes(with_spo2),
         "events": {name: int(each[judged > 0].sum()) for name, each in counts.items()},
     }, rates
+
+
+def _cheyne_stokes_minutes(night: Night, events: Sequence[Event], parts: Parts) -> float | None:
+    if not findings.measures_breathing(night):
+        return None
+    found = [event for event in events if event.kind == EventKind.CHEYNE_STOKES]
+    return _minutes(share_of_epochs(found, night.n_epochs) * parts["monitored"])
 
 
 def _desaturation_rates(night: Night, events: Sequence[Event], parts: Parts) -> dict[str, Rates]:

@@ -5,7 +5,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from somnolog import Settings, analyze, read_recording
+from benchmarks.accuracy import false_apnoeas
+from somnolog import Settings, analyze
 from somnolog.events import airflow, respiration
 from somnolog.outputs.report.timeline import timeline
 from somnolog.recording import Channel, EventKind, Recording, Signal
@@ -123,10 +124,8 @@ def test_beats_alone_give_no_respiratory_events(data_dir, method):
 
 
 def test_real_breathing_has_no_apnoeas(data_dir):
-    """Impedance stands in for airflow. In these records, people marked breaths throughout."""
     for path in sorted((data_dir / "bidmc").glob("*.hea"))[:4]:
-        wave = read_recording(path).signals[Channel.EFFORT]
-        night = Night(Recording("a", wave.end_s, signals={Channel.FLOW: wave}))
+        night = false_apnoeas.with_impedance_as_flow(path)
         assert airflow.measured(night).mean() > 0.9
         assert not [event for event in airflow.events(night) if event.detail == "apnoea"]
 
@@ -157,3 +156,13 @@ def test_breathing_that_returns_at_once_is_not_cheyne_stokes(cycle_s, per_min):
     share = cycles(cycle_s)
     for depth in (share < 0.5, (1 - share / 0.6).clip(0)):
         assert runs_of(flow=breaths(depth, per_min)) == {EventKind.PERIODIC_BREATHING}
+
+
+def test_the_minutes_of_cheyne_stokes_breathing_are_given_only_where_it_could_show():
+    def minutes(**waves):
+        return analyze(recording(**waves)).breathing["cheyne_stokes_minutes"]
+
+    depth = np.where(TIME_S < 1200, np.sin(np.pi * (cycles(60) / 0.7).clip(max=1)), 1)
+    assert minutes(flow=breaths(depth)) == pytest.approx(20, abs=1.5)
+    assert minutes(flow=breaths()) == 0
+    assert minutes(spo2=dipping(4)) is None
