@@ -50,20 +50,20 @@ def figures(
     return found | {"verdicts": verdicts, "nights_right": right / len(nights)}
 
 
-def against_slpdb(model: Model) -> dict[str, float]:
+def against_slpdb(model: Model) -> dict[str, Any]:
     """A minute is positive if the expert marked an event in either of its epochs.
 
     The two records with no event marks at all were not scored for breathing, and are left out.
     """
-    labels, marked = [], []
+    nights = []
     for night in find_nights([DATA / "slpdb"]):
         loaded = night.load()
         if events_s := loaded.scoring.breathing_events_s:
-            odds = screen.log_odds(screen.Minutes.of(Night(loaded.recording)), model)
-            truth = np.isin(np.arange(len(odds)), np.array(events_s) // 60)
-            labels.append(np.where(loaded.hypnogram.scored[::2], truth, -1))
-            marked.append(odds > 0)
-    return breathing_screen.agreement(np.concatenate(labels), np.concatenate(marked))
+            scored = loaded.hypnogram.scored[::2]
+            truth = np.isin(np.arange(len(scored)), np.array(events_s) // 60)
+            minutes = screen.Minutes.of(Night(loaded.recording))
+            nights.append(LabelledNight(night.name, "slpdb", minutes, np.where(scored, truth, -1)))
+    return figures(nights, dict.fromkeys(nights, model), "beats")
 
 
 def main() -> None:
@@ -77,7 +77,7 @@ def main() -> None:
         rows[f"{tested}, beats, trained on {taught}"] = figures(
             sets[tested], dict.fromkeys(sets[tested], model), "beats"
         )
-    by_minute = rows | {"slpdb, beats, shipped model": against_slpdb(Model.shipped(screen.NAME))}
+    rows["slpdb, beats, shipped model"] = against_slpdb(Model.shipped(screen.NAME))
     show(
         ("Minutes of", "Right %", "Sensitivity %", "Specificity %", "Kappa"),
         (
@@ -86,7 +86,7 @@ def main() -> None:
                 *(f"{100 * row[key]:.1f}" for key in ("accuracy", "sensitivity", "specificity")),
                 f"{row['kappa']:.2f}",
             )
-            for name, row in by_minute.items()
+            for name, row in rows.items()
         ),
     )
     show(
@@ -115,6 +115,8 @@ def main() -> None:
 
 
 def _share(count: int, total: int) -> str:
+    if not total:
+        return ""
     low, high = binomtest(count, total).proportion_ci(method="wilson")
     return f"{100 * count / total:.0f} % ({100 * low:.0f} to {100 * high:.0f})"
 
