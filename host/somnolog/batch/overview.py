@@ -35,6 +35,7 @@ def _row(outcome: Outcome) -> dict[str, Any]:
         row |= {key: summary["recording"][key] for key in ("study_code", "start", "synthetic")}
         row |= {"method": summary["staging"]["method"]} | summary["statistics"]
         row["breathing_signs"] = summary["breathing"].get("signs")
-        rates = summary["breathing"].items()
-        row |= {name: values["sleep"] for name, values in rates if name.endswith("_per_hour")}
+        rates = {k: v for k, v in summary["breathing"].items() if k.endswith("_per_hour")}
+        row |= {name: parts["sleep"] for name, parts in rates.items()}
+        row |= {f"{name}_monitored": parts["monitored"] for name, parts in rates.items()}
     return row

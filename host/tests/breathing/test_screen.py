@@ -1,5 +1,6 @@
 """The verdict, from whichever signals a night has."""
 
+import csv
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -50,6 +51,16 @@ def test_an_oximeter_s_file_of_spo2_and_pulse(patient, somnolog, tmp_path):
     breathing = json.loads((tmp_path / "ring/summary.json").read_text())["breathing"]
     assert breathing["signs"] == "many"
     assert breathing["by_screen"]["signals"] == ["heart_rate", "spo2"]
+
+
+def test_a_batch_shows_the_result_of_a_night_that_has_no_stages(data_dir, somnolog, tmp_path):
+    traces = [data_dir / f"hugcdn/{name}.spo2.csv.gz" for name in ("D2", "C6")]
+    assert somnolog("analyze", *traces, "-o", tmp_path, "--jobs", 1).status == 0
+    patient, control = csv.DictReader((tmp_path / "nights.csv").read_text().splitlines())
+    assert (patient["breathing_signs"], patient["desaturations_per_hour"]) == ("many", "")
+    rate = "desaturations_per_hour_monitored"
+    assert float(patient[rate]) > 15 > float(control[rate])
+    assert "<td>Many</td>" in (tmp_path / "index.html").read_text()
 
 
 def test_a_minute_that_loses_one_signal_keeps_the_other(patient):
