@@ -8,6 +8,7 @@ import pytest
 from benchmarks.accuracy import false_apnoeas
 from somnolog import Settings, analyze
 from somnolog.events import airflow, respiration
+from somnolog.outputs.report import night_page
 from somnolog.outputs.report.timeline import timeline
 from somnolog.recording import Channel, EventKind, Recording, Signal
 from somnolog.signals.night import Night
@@ -166,3 +167,4 @@ def test_the_minutes_of_cheyne_stokes_breathing_are_given_only_where_it_could_sh
     assert minutes(flow=breaths(depth)) == pytest.approx(20, abs=1.5)
     assert minutes(flow=breaths()) == 0
     assert minutes(spo2=dipping(4)) is None
+    assert "unproven on real patients" in night_page(analyze(recording(flow=breaths(depth))))
