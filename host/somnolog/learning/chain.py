@@ -40,6 +40,11 @@ class MarkovChain:
             np.add.at(counts, (labels[:-1][pairs], labels[1:][pairs]), 1)
         return cls(initial / initial.sum(), counts / counts.sum(axis=1, keepdims=True))
 
+    def long_run(self) -> Floats:
+        """The share of time that the chain spends in each state."""
+        shares = self.initial @ np.linalg.matrix_power(self.transitions, 4096)
+        return shares / shares.sum()
+
     def posterior(self, log_likelihood: Floats) -> Floats:
         """The probability of each state in each epoch, given the whole sequence."""
         return self.expectations(log_likelihood).occupancy
