@@ -4,6 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 SOMNOLOG_DATA ?= ../shared/data
 export SOMNOLOG_DATA
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 # Runs each module of host/benchmarks/$(1), or those named in ONLY, and fails if any did.
 measure = failed=; \
@@ -20,7 +21,7 @@ serve: .venv/.server
 	@$(BIN)/somnolog serve --data demo/clinic --demo $(if $(PORT),--port $(PORT))
 
 test: .venv/.test
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	$(ONE_THREAD) $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
@@ -40,9 +41,10 @@ bench: .venv/.peer
 
 # The stagers read their populations from the screen, so it keeps those weights as they are.
 train = $(BIN)/somnolog train $(addprefix $(SOMNOLOG_DATA)/,$(2)) --method $(1) $(3) -o host/somnolog/models/$(1).json
-models: .venv/.base
+models: .venv/.peer
 	$(call train,apnoea-screen,apnea-ecg hugcdn,--option refit_population=off)
-	$(call train,default,sleep-accel slpdb)
+	$(ONE_THREAD) $(BIN)/python -m somnolog.recipe $(SOMNOLOG_DATA) host/somnolog/models/default.json build/model-labelled
+	$(call train,discriminant-chain,sleep-accel slpdb)
 	$(call train,cardioresp-qda,slpdb)
 	$(call train,ecg-ppg-lda,slpdb)
 	$(call train,pulse-depth,sleep-accel slpdb)

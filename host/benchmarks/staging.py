@@ -1,19 +1,18 @@
 """What the staging benchmarks and their tests share: altered nights, and kappa on them."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from somnolog.basics.arrays import Floats, Ints
-from somnolog.evaluation.splits import split
 from somnolog.hypnogram import THREE_CLASSES, Stage, confusion
 from somnolog.learning.agreement import kappa
 from somnolog.learning.model import Model
 from somnolog.measures.filters import row_mean
-from somnolog.methods.base.method import Example
-from somnolog.methods.default import DefaultStager
+from somnolog.methods.default import DefaultStager, Prepared
+from somnolog.methods.default.shipped import known_subjects, shipped_model
 from somnolog.recording import EPOCH_S, Beats, Recording, Series, intervals
 from somnolog.signals.epochs import on_grid
 from somnolog.signals.night import Night
@@ -32,6 +31,11 @@ def with_beats_altered(recording: Recording, alter: Alteration) -> Recording:
     assert recording.beats
     time_s = np.unique(alter(recording.beats.time_s, np.random.default_rng(0)).clip(0))
     return replace(recording, beats=Beats(time_s, intervals(time_s)))
+
+
+def a_second_later(recording: Recording) -> Recording:
+    assert recording.beats
+    return replace(recording, beats=Beats(recording.beats.time_s + 1, recording.beats.rr_s))
 
 
 def as_heart_rate(recording: Recording) -> Recording:
@@ -72,12 +76,19 @@ def unusual_nights(stages: Ints) -> dict[str, Ints]:
     }
 
 
-def held_out_models(examples: Sequence[Example[Any]], folds: int) -> dict[str, Model]:
-    """For each night, a default model that has not seen its subject."""
-    fitted = (
-        (DefaultStager().fit(each.training), each.test) for each in split(examples, "kfold", folds)
-    )
-    return {example.name: model for model, test in fitted for example in test}
+def held_out_model(recording: Recording) -> Model:
+    """The shipped model, less every member that has learnt from this night's subject."""
+    subjects = known_subjects(Prepared.of(Night(recording)))
+    assert subjects, f"the shipped model does not know {recording.name}"
+    return _unaware_of(subjects)
+
+
+@functools.cache
+def _unaware_of(subjects: frozenset[str]) -> Model:
+    shipped = shipped_model()
+    members = [each for each in shipped.parameters["members"] if subjects <= set(each["unseen"])]
+    assert members, f"every member has learnt from one of {sorted(subjects)}"
+    return replace(shipped, parameters={**shipped.parameters, "members": members})
 
 
 def stages_of(recording: Recording, model: Model) -> Ints:

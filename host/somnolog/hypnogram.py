@@ -66,6 +66,11 @@ class Hypnogram:
         columns = np.where(self.stages == Stage.NREM, Stage.NREM.column, self.stages)
         return np.where(self.scored, self.probabilities[np.arange(len(self)), columns], np.nan)
 
+    def during(self, epochs: slice) -> "Hypnogram":
+        """Those epochs alone, without a clock."""
+        probabilities = None if self.probabilities is None else self.probabilities[epochs]
+        return Hypnogram(self.stages[epochs], probabilities)
+
     def runs(self) -> list[tuple[Stage, int, int]]:
         """Each unbroken run of a stage, with its first epoch and the epoch after its last."""
         firsts = np.flatnonzero(np.diff(self.stages, prepend=np.nan)).tolist()

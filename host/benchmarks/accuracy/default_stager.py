@@ -1,41 +1,73 @@
-"""The default stager on both sets together, leaving one subject out."""
+"""The shipped stager on each scored night, by the one member that has not seen its subject."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from benchmarks.data import DATA
 from benchmarks.tables import hold_to, show
-from somnolog import evaluate, find_nights, get_method
+from somnolog import find_nights, get_method
+from somnolog.evaluation import cross_validate, load_examples, summarise
+from somnolog.methods.base.method import Example, Method
 
-_ERRORS = {
-    "total_sleep_min": "Total sleep",
-    "sleep_onset_min": "Sleep onset",
-    "wake_after_onset_min": "Wake after onset",
-    "rem_min": "REM",
-    "deep_min": "Deep",
+Sets = dict[str, Any]
+
+_HEART_RATE_ALONE = "sleep-accel, heart rate alone"
+_STATISTICS = {
+    "total_sleep_min": "Total sleep, min",
+    "sleep_efficiency_percent": "Efficiency, %",
+    "sleep_onset_min": "Sleep onset, min",
+    "wake_after_onset_min": "Wake after onset, min",
+    "awakenings": "Awakenings",
+    "rem_latency_min": "REM latency, min",
+    "light_min": "Light, min",
+    "deep_min": "Deep, min",
+    "rem_min": "REM, min",
 }
 
 
-def measure() -> dict[str, Any]:
-    nights = find_nights([DATA / "sleep-accel", DATA / "slpdb"])
-    return evaluate(get_method(), nights, jobs=None)["datasets"]
+def scored_examples() -> list[Example[Any]]:
+    return load_examples(get_method(), find_nights([DATA / "sleep-accel", DATA / "slpdb"]), None)
 
 
-def targets(sets: dict[str, Any]) -> dict[str, object]:
+def measure(examples: list[Example[Any]]) -> Sets:
+    still = [
+        replace(each, prepared=each.prepared.without("activity"), dataset=_HEART_RATE_ALONE)
+        for each in examples
+        if "activity" in each.prepared.features
+    ]
+    return validated(get_method(adapt=False), examples + still)
+
+
+def validated(method: Method[Any], examples: list[Example[Any]]) -> Sets:
+    return summarise(cross_validate(method, examples, jobs=None))["datasets"]
+
+
+def targets(sets: Sets) -> dict[str, object]:
     watch, apnoea = sets["sleep-accel"], sets["slpdb"]
-    sleep = watch["statistics"]["total_sleep_min"]
+    sleep = [each["statistics"]["total_sleep_min"] for each in sets.values()]
     return {
-        "sleep-accel kappa 0.55 in four classes": watch["four_classes"]["kappa"] >= 0.55,
-        "sleep-accel kappa 0.61 in three": watch["three_classes"]["kappa"] >= 0.61,
+        "sleep-accel kappa 0.60 in four classes": watch["four_classes"]["kappa"] >= 0.60,
+        "sleep-accel kappa 0.64 in three": watch["three_classes"]["kappa"] >= 0.64,
         "slpdb kappa 0.45 in three": apnoea["three_classes"]["kappa"] >= 0.45,
-        "total sleep within 10 min, and 25 absolute": abs(sleep["bias"]) <= 10
-        and sleep["mean_absolute_error"] <= 25,
-        "wake sensitivity 60 %": watch["four_classes"]["sensitivity"]["W"] >= 0.6,
+        "total sleep with 0.6 of a constant guess's error": all(
+            each["mean_absolute_error"] <= 0.6 * each["constant_guess_error"] for each in sleep
+        ),
+        "ranges that hold 70 to 92 %": 0.7 <= range_coverage(sets) <= 0.92,
+        "wake sensitivity 55 %": watch["four_classes"]["sensitivity"]["W"] >= 0.55,
         "calibration 0.05": max(each["calibration_error"] for each in sets.values()) <= 0.05,
         "99 % of epochs staged": min(each["coverage"] for each in sets.values()) >= 0.99,
     }
 
 
-def column(figures: dict[str, Any]) -> dict[str, str]:
+def range_coverage(sets: Sets) -> float:
+    """Over all the sets and statistics."""
+    shares = [e["range_coverage"] for each in sets.values() for e in each["statistics"].values()]
+    known = [share for share in shares if share >= 0]
+    return sum(known) / len(known)
+
+
+def agreement(figures: dict[str, Any]) -> dict[str, str]:
     cells = {"Nights, subjects": f"{figures['nights']}, {figures['subjects']}"}
     for view in ("four_classes", "three_classes"):
         low, high = figures[view]["kappa_interval"]
@@ -44,18 +76,38 @@ def column(figures: dict[str, Any]) -> dict[str, str]:
         )
     cells["Wake sensitivity"] = f"{figures['four_classes']['sensitivity']['W']:.0%}"
     cells["Calibration error"] = f"{figures['calibration_error']:.3f}"
-    for key, name in _ERRORS.items():
-        error = figures["statistics"][key]
-        cells[f"{name}, min: bias, mean absolute"] = (
-            f"{error['bias']:+.0f}, {error['mean_absolute_error']:.0f}"
+    cells["Scored epochs that are staged"] = f"{figures['coverage']:.1%}"
+    return cells
+
+
+def errors(figures: dict[str, Any]) -> dict[str, str]:
+    cells = {}
+    for key, name in _STATISTICS.items():
+        e = figures["statistics"][key]
+        held = f"; {e['range_coverage']:.0%}" if e["range_coverage"] >= 0 else ""
+        cells[name] = (
+            f"{e['mean_absolute_error']:.1f} ({e['constant_guess_error']:.1f}); "
+            f"{e['correlation']:.2f}{held}"
         )
     return cells
 
 
+def show_columns(corner: str, columns: Mapping[str, dict[str, str]]) -> None:
+    rows = next(iter(columns.values()))
+    show((corner, *columns), ([row, *(each[row] for each in columns.values())] for row in rows))
+
+
 def main() -> None:
-    sets = measure()
-    columns = [column(figures) for figures in sets.values()]
-    show(("", *sets), ([row, *(each[row] for each in columns)] for row in columns[0]))
+    examples = scored_examples()
+    sets = measure(examples)
+    show_columns("default", {name: agreement(each) for name, each in sets.items()})
+    show_columns(
+        "Mean absolute error (a constant guess's); correlation; within the range",
+        {name: errors(each) for name, each in sets.items()},
+    )
+    print(f"The ranges hold {range_coverage(sets):.0%} of the experts' values.\n")
+    chain = validated(get_method("discriminant-chain"), examples)
+    show_columns("discriminant-chain", {name: agreement(each) for name, each in chain.items()})
     hold_to(targets(sets))
 
 

@@ -1,38 +1,41 @@
-"""The default stager on spoilt beats and unusual nights, in five folds by subject."""
+"""The default stager on spoilt beats, unusual nights and apnoeas, with each subject held out."""
 
 import numpy as np
 
 from benchmarks import staging
 from benchmarks.data import DATA
 from benchmarks.tables import hold_to, show
-from somnolog import Stage, find_nights, get_method
+from somnolog import Stage, find_nights
 from somnolog.basics.arrays import Ints
-from somnolog.evaluation import load_examples
 from somnolog.evaluation.datasets import LoadedNight
+from somnolog.hypnogram import merge_nrem
 from somnolog.learning.model import Model
+from somnolog.recording import EPOCH_S
 
 Nights = dict[str, LoadedNight]
 
 
 def prepare() -> tuple[Nights, Nights, dict[str, Model]]:
     """The nights of slpdb, those of sleep-accel, and a model for each that has not seen it."""
-    sets = [find_nights([DATA / name]) for name in ("slpdb", "sleep-accel")]
-    models = staging.held_out_models(load_examples(get_method(), sets[0] + sets[1], None), 5)
+    sets = (find_nights([DATA / name]) for name in ("slpdb", "sleep-accel"))
     beats, watch = ({night.name: night.load() for night in each} for each in sets)
+    models = {name: staging.held_out_model(n.recording) for name, n in (beats | watch).items()}
     return beats, watch, models
 
 
+def kappa_of(nights: Nights, models: dict[str, Model], fault: str = "as marked") -> float:
+    alter = staging.BEAT_FAULTS[fault]
+    return staging.pooled_kappa(
+        [night.hypnogram.stages for night in nights.values()],
+        [
+            staging.stages_of(staging.with_beats_altered(night.recording, alter), models[name])
+            for name, night in nights.items()
+        ],
+    )
+
+
 def kappas_with_faults(nights: Nights, models: dict[str, Model]) -> dict[str, float]:
-    return {
-        fault: staging.pooled_kappa(
-            [night.hypnogram.stages for night in nights.values()],
-            [
-                staging.stages_of(staging.with_beats_altered(night.recording, alter), models[name])
-                for name, night in nights.items()
-            ],
-        )
-        for fault, alter in staging.BEAT_FAULTS.items()
-    }
+    return {fault: kappa_of(nights, models, fault) for fault in staging.BEAT_FAULTS}
 
 
 def shares_of_unusual_nights(nights: Nights, models: dict[str, Model]) -> dict[str, Ints]:
@@ -53,10 +56,48 @@ def shares_of_unusual_nights(nights: Nights, models: dict[str, Model]) -> dict[s
     }
 
 
+def unchanged_a_second_later(nights: Nights, models: dict[str, Model]) -> list[float]:
+    return [
+        np.mean(
+            staging.stages_of(night.recording, models[name])
+            == staging.stages_of(staging.a_second_later(night.recording), models[name])
+        )
+        for name, night in nights.items()
+    ]
+
+
+def rem_in_apnoea_runs(nights: Nights, models: dict[str, Model]) -> dict[str, float]:
+    """The share that is called REM, of the experts' NREM and REM, inside runs of apnoeas and out.
+
+    In a run, they marked five events or more in ten minutes.
+    """
+    columns = []
+    for name, night in nights.items():
+        truth = night.hypnogram.stages
+        epochs = np.array(night.scoring.breathing_events_s or (), int) // EPOCH_S
+        counts = np.bincount(epochs, minlength=len(truth))[: len(truth)]
+        in_run = np.convolve(counts, np.ones(21), "same") >= 5
+        columns.append(
+            [merge_nrem(truth), staging.stages_of(night.recording, models[name]), in_run]
+        )
+    truth, found, in_run = np.hstack(columns)
+    return {
+        f"{stage.name} {where}": np.mean(found[(truth == stage) & (in_run == run)] == Stage.REM)
+        for stage in (Stage.NREM, Stage.REM)
+        for where, run in (("in a run", True), ("elsewhere", False))
+    }
+
+
 def main() -> None:
     beats, watch, models = prepare()
     kappas = kappas_with_faults(beats, models)
     show(("slpdb, three classes", *kappas), [("Kappa", *(f"{k:.3f}" for k in kappas.values()))])
+    unchanged = unchanged_a_second_later(beats, models)
+    print(
+        f"Unchanged by a second's shift: {np.mean(unchanged):.1%}, at worst {min(unchanged):.1%}\n"
+    )
+    rem = rem_in_apnoea_runs(beats, models)
+    show(("slpdb, by the experts", *rem), [("Called REM", *(f"{s:.0%}" for s in rem.values()))])
     shares = shares_of_unusual_nights(watch, models)
     show(
         ("sleep-accel, per cent: stager (expert)", *(Stage(s).name.title() for s in range(4))),
@@ -69,6 +110,10 @@ def main() -> None:
         {
             f"kappa within 0.03, {fault}": kappas["as marked"] - k <= 0.03
             for fault, k in kappas.items()
+        }
+        | {
+            "98 % unchanged": np.mean(unchanged) >= 0.98,
+            "a run of apnoeas is not REM": rem["NREM in a run"] <= 0.1,
         }
     )
 

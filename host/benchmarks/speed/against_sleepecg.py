@@ -17,6 +17,7 @@ from benchmarks.tables import hold_to, show
 from benchmarks.timing import best_s
 from somnolog import Recording, Stage
 from somnolog.basics.arrays import Ints
+from somnolog.methods.default.shipped import shipped_model
 from somnolog.readers.physionet import Header
 from somnolog.recording import Channel
 from somnolog.signals.heartbeats import detect_beats
@@ -55,9 +56,7 @@ def their_stages(classifier: Any, recording: Recording) -> Ints:
 def stagers() -> dict[str, object]:
     os.environ.setdefault("KERAS_BACKEND", "torch")
     nights, _, models = robustness.prepare()
-    runners: dict[str, Any] = {
-        "Somnolog": lambda night: staging.stages_of(night, models[night.name])
-    }
+    runners: dict[str, Any] = {"Somnolog": partial(staging.stages_of, model=shipped_model())}
     for name in ("wrn-gru-mesa", "wrn-gru-mesa-weighted"):
         runners[name] = partial(their_stages, sleepecg.load_classifier(name, "SleepECG"))
     results = {}
@@ -69,6 +68,9 @@ def stagers() -> dict[str, object]:
             seconds / len(nights),
             staging.pooled_kappa([n.hypnogram.stages for n in nights.values()], found),
         )
+    # The whole model is timed, but only the members that never saw a subject may be scored.
+    held_out = robustness.kappa_of(nights, models)
+    results["Somnolog"] = (results["Somnolog"][0], held_out)
     show(
         ("slpdb", "Seconds a night", "Kappa"),
         ((n, f"{s:.3f}", f"{k:.2f}") for n, (s, k) in results.items()),

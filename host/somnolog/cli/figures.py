@@ -29,6 +29,22 @@ def agreement_text(view: str, figures: dict[str, Any]) -> str:
     return f"{head}, accuracy {figures['accuracy']:.1%} of {figures['epochs']} epochs\n{matrix}"
 
 
+def gain_text(gain: dict[str, Any]) -> str:
+    from somnolog.evaluation.splits import SCHEMES
+
+    rows = [
+        [view.replace("_", " "), *k.values(), f"{k['adapted'] - k['shipped']:+.3f}"]
+        for view, k in gain["kappa"].items()
+    ]
+    lines = [
+        f"The shipped stager was adapted. Cross-validated, {SCHEMES[gain['scheme']]}:",
+        table([["Kappa", "Shipped", "Adapted", "Gain"], *rows]),
+    ]
+    if not any(k["adapted"] > k["shipped"] for k in gain["kappa"].values()):
+        lines.append("These nights show no gain, so prefer the shipped model.")
+    return "\n".join(lines)
+
+
 def evaluation_text(summary: dict[str, Any]) -> str:
     return "\n\n".join(_sections(summary))
 
@@ -46,17 +62,7 @@ def _sections(summary: dict[str, Any]) -> Iterator[str]:
             f"calibration error {figures['calibration_error']:.3f}"
         )
         yield from (agreement_text(view, figures[view]) for view in views)
-        errors = [
-            [
-                key,
-                *(
-                    f"{v:.1f}"
-                    for v in (e["bias"], *e["limits_of_agreement"], e["mean_absolute_error"])
-                ),
-            ]
-            for key, e in figures["statistics"].items()
-        ]
-        yield table([["Error of", "Bias", "Lower limit", "Upper limit", "Mean absolute"], *errors])
+        yield statistics_text(figures["statistics"])
         kappas = [figures[view]["night_kappas"] for view in views]
         nights = figures["three_classes"]["night_kappas"]
         yield table(
@@ -76,6 +82,16 @@ def _sections(summary: dict[str, Any]) -> Iterator[str]:
             ]
             + [_severity_row(name, figures) for name, figures in summary["severity"].items()]
         )
+
+
+def statistics_text(statistics: dict[str, Any]) -> str:
+    head = ["Error of", "Bias", "Lower limit", "Upper limit", "Mean absolute"]
+    rows = [[*head, "Constant guess", "Correlation", "In range"]]
+    for key, e in statistics.items():
+        errors = (e["bias"], *e["limits_of_agreement"], e["mean_absolute_error"])
+        cells = [f"{value:.1f}" for value in (*errors, e["constant_guess_error"])]
+        rows.append([key, *cells, f"{e['correlation']:.2f}", f"{e['range_coverage']:.2f}"])
+    return table(rows)
 
 
 def _severity_row(name: str, figures: dict[str, Any]) -> list[object]:

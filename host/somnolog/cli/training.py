@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from somnolog.cli import options as o
 from somnolog.cli.console import say, warn
-from somnolog.cli.figures import evaluation_text, table
+from somnolog.cli.figures import evaluation_text, gain_text, table
 
 if TYPE_CHECKING:
     from somnolog.readers import ReadOptions
@@ -46,7 +46,7 @@ def train(
     reading: "ReadOptions" = o.GATHERED,
     jobs: o.Jobs = None,
 ) -> None:
-    """Fit a method to scored nights."""
+    """Fit a method to scored nights. The default stager is adapted to them, and tells its gain."""
     from somnolog.basics.paths import check_replaceable
     from somnolog.evaluation.tasks import Material, task_for
     from somnolog.learning.model import FORMAT
@@ -57,6 +57,8 @@ def train(
     for warning in model.training.get("warnings", ()):
         warn(warning)
     model.save(output)
+    if "gain" in model.training:
+        say(gain_text(model.training["gain"]))
     say(output)
 
 

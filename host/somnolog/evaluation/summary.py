@@ -1,8 +1,7 @@
 """What a set of trials says about a method, as plain data."""
 
 from bisect import bisect
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
@@ -13,29 +12,20 @@ from somnolog.basics.arrays import Floats, Ints
 from somnolog.evaluation import metrics
 from somnolog.evaluation.datasets import ScoredNight
 from somnolog.evaluation.splits import check_scheme
-from somnolog.evaluation.training import Trial, cross_validate, load_examples
-from somnolog.hypnogram import FOUR_CLASSES, THREE_CLASSES, Hypnogram, Stage, confusion, merge_nrem
+from somnolog.evaluation.statistic_errors import statistic_errors
+from somnolog.evaluation.training import cross_validate, load_examples
+from somnolog.evaluation.trials import Trial, grouped
+from somnolog.hypnogram import FOUR_CLASSES, THREE_CLASSES, Stage, confusion, merge_nrem
 from somnolog.learning.agreement import kappa
 from somnolog.methods.base.method import Method
+from somnolog.methods.default import DefaultStager
 from somnolog.study.agreement import agreement
-from somnolog.study.statistics import sleep_statistics
 
 VIEWS = {
     "four_classes": FOUR_CLASSES,
     "three_classes": THREE_CLASSES,
     "light_deep": (Stage.LIGHT, Stage.DEEP),
 }
-_STATISTICS = (
-    "total_sleep_min",
-    "sleep_efficiency_percent",
-    "sleep_onset_min",
-    "rem_latency_min",
-    "wake_after_onset_min",
-    "nrem_min",
-    "light_min",
-    "deep_min",
-    "rem_min",
-)
 _SEVERITY_SPLIT_PER_HOUR = 10
 
 
@@ -52,13 +42,15 @@ def evaluate(
     trials = cross_validate(method, examples, scheme, folds, jobs)
     head = {"method": method.name, "options": asdict(method), "scheme": scheme}
     head["warnings"] = method.label_warnings(examples)
+    if isinstance(method, DefaultStager):
+        head["warnings"] += method.leak_warnings(examples)
     return head | summarise(trials, method.severity_cuts)
 
 
 def summarise(trials: Sequence[Trial], cuts: Sequence[int] = ()) -> dict[str, Any]:
     """Figures for all trials, by data set, and parted at an apnoea index of 10 and at `cuts`."""
     indexed = [trial for trial in trials if trial.example.events_per_hour is not None]
-    datasets = _grouped(trials, lambda trial: trial.example.dataset)
+    datasets = grouped(trials, "example.dataset")
     severities = _by_severity(indexed, (_SEVERITY_SPLIT_PER_HOUR,)) | _by_severity(indexed, cuts)
     return {
         "all": _figures(trials),
@@ -77,51 +69,29 @@ def _figures(trials: Sequence[Trial]) -> dict[str, Any]:
         if classes is THREE_CLASSES or 2 * len(with_depth) > len(trials)
     }
     return {
-        "nights": len(_grouped(trials, _night)),
+        "nights": len(grouped(trials, "night")),
         "subjects": len({trial.example.subject for trial in trials}),
         "coverage": staged / scored if scored else np.nan,
         **views,
         "calibration_error": _calibration_error(trials),
-        "statistics": _statistic_errors(trials),
+        "statistics": statistic_errors(trials),
     }
 
 
 def _view(trials: Sequence[Trial], classes: tuple[Stage, ...]) -> dict[str, Any]:
     subjects = [
         np.sum([_matrix(trial, classes) for trial in group], axis=0)
-        for group in _grouped(trials, lambda trial: trial.example.subject).values()
+        for group in grouped(trials, "example.subject").values()
     ]
     nights = {
         name: _mean(kappa(_matrix(trial, classes)) for trial in group)
-        for name, group in _grouped(trials, _night).items()
+        for name, group in grouped(trials, "night").items()
     }
     return agreement(np.sum(subjects, axis=0), classes) | {
         "kappa_interval": metrics.kappa_interval(subjects),
         "mean_night_kappa": _mean(nights.values()),
         "night_kappas": nights,
     }
-
-
-def _statistic_errors(trials: Sequence[Trial]) -> dict[str, Any]:
-    """Errors over the epochs that the expert scored, with one value for each night."""
-    errors: dict[str, list[float]] = {name: [] for name in _STATISTICS}
-    for group in _grouped(trials, _night).values():
-        pairs = [_statistics(trial) for trial in group if (trial.reference != Stage.UNSCORED).any()]
-        for name in _STATISTICS:
-            known = [(a[name], b[name]) for a, b in pairs if None not in (a[name], b[name])]
-            if known:
-                errors[name].append(_mean(estimate - truth for truth, estimate in known))
-    return {name: metrics.bland_altman(np.array(found)) for name, found in errors.items() if found}
-
-
-def _statistics(trial: Trial) -> tuple[dict[str, Any], dict[str, Any]]:
-    scored = trial.reference != Stage.UNSCORED
-    first = int(scored.argmax())
-    predicted = np.where(scored, _predicted(trial), Stage.UNSCORED)
-    return (
-        asdict(sleep_statistics(Hypnogram(trial.reference[first:]))),
-        asdict(sleep_statistics(Hypnogram(predicted[first:]))),
-    )
 
 
 def _calibration_error(trials: Sequence[Trial]) -> float:
@@ -147,10 +117,6 @@ def _matrix(trial: Trial, classes: tuple[Stage, ...]) -> Ints:
     return confusion(trial.reference, _predicted(trial), classes)
 
 
-def _night(trial: Trial) -> str:
-    return "/".join(filter(None, (trial.example.dataset, trial.example.name)))
-
-
 def _by_severity(trials: Sequence[Trial], cuts: Sequence[int]) -> dict[str, list[Trial]]:
     if not cuts:
         return {}
@@ -159,13 +125,6 @@ def _by_severity(trials: Sequence[Trial], cuts: Sequence[int]) -> dict[str, list
     for trial in trials:
         groups[f"index_{names[bisect(cuts, trial.example.events_per_hour or 0)]}"].append(trial)
     return {name: group for name, group in groups.items() if group}
-
-
-def _grouped(trials: Iterable[Trial], key: Callable[[Trial], str]) -> dict[str, list[Trial]]:
-    groups = defaultdict(list)
-    for trial in trials:
-        groups[key(trial)].append(trial)
-    return dict(sorted(groups.items()))
 
 
 def _mean(values: Iterable[float]) -> float:

@@ -1,33 +1,25 @@
 """Fitting a method to scored nights, for use or for validation."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-from somnolog.basics.arrays import Ints
 from somnolog.basics.parallel import spread
 from somnolog.errors import InputError
 from somnolog.evaluation.datasets import ScoredNight
 from somnolog.evaluation.splits import Split, split
-from somnolog.hypnogram import Stage
+from somnolog.evaluation.trials import Trial, pooled_kappa
+from somnolog.evaluation.trust import with_errors
+from somnolog.hypnogram import FOUR_CLASSES, THREE_CLASSES, Stage
 from somnolog.learning.model import Model
-from somnolog.methods.base.eeg_evidence import eeg_probabilities, joined
-from somnolog.methods.base.method import Example, Method, Staging
+from somnolog.methods.base.eeg_evidence import eeg_probabilities
+from somnolog.methods.base.method import Example, Method
+from somnolog.methods.default import DefaultStager
 from somnolog.signals.night import Night
 from somnolog.version import __version__
 
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """A night as staged by a model that had not seen the epochs scored in `reference`."""
-
-    example: Example[Any]
-    staging: Staging
-
-    @property
-    def reference(self) -> Ints:
-        return self.example.stages
+_GAIN_FOLDS = 4
 
 
 def load_examples(
@@ -52,6 +44,9 @@ def train(method: Method[Any], nights: Sequence[ScoredNight], jobs: int | None =
         "epochs": sum(int((example.stages != Stage.UNSCORED).sum()) for example in examples),
         "warnings": method.label_warnings(examples),
     }
+    if isinstance(method, DefaultStager) and method.adapt and not method.from_scratch:
+        model, provenance["gain"] = _with_gain(method, model, examples, jobs)
+        provenance["warnings"] += method.leak_warnings(examples)
     return replace(model, training=provenance | dict(model.training), options=asdict(method))
 
 
@@ -64,12 +59,28 @@ def cross_validate(
 ) -> list[Trial]:
     """Fit afresh, feature selection included, in each split, and stage its test nights."""
     splits = split(examples, scheme, folds)
-    results = spread(partial(_stage_test_nights, method), splits, "Validating", jobs)
-    return [
-        Trial(example, staging)
-        for stagings, each in zip(results, splits, strict=True)
-        for example, staging in zip(each.test, stagings, strict=True)
-    ]
+    results = spread(partial(_trials, method), splits, "Validating", jobs)
+    return [trial for trials in results for trial in trials]
+
+
+def _with_gain(
+    method: DefaultStager, model: Model, examples: Sequence[Example[Any]], jobs: int | None
+) -> tuple[Model, dict[str, Any]]:
+    """The model with this lab's own errors, and kappa on held-out nights before and after."""
+    subjects = len({example.subject for example in examples})
+    scheme = "kfold" if subjects > 1 else "subject" if len(examples) > 1 else "halves"
+    before, after = (
+        cross_validate(each, examples, scheme, min(subjects, _GAIN_FOLDS), jobs)
+        for each in (replace(method, adapt=False), method)
+    )
+    views = {"three_classes": THREE_CLASSES}
+    if not any(Stage.NREM in example.stages for example in examples):
+        views["four_classes"] = FOUR_CLASSES
+    kappas = {
+        name: {"shipped": pooled_kappa(before, classes), "adapted": pooled_kappa(after, classes)}
+        for name, classes in views.items()
+    }
+    return with_errors(model, after), {"scheme": scheme, "kappa": kappas}
 
 
 def _load(method: Method[Any], night: ScoredNight) -> Example[Any]:
@@ -82,7 +93,9 @@ def _load(method: Method[Any], night: ScoredNight) -> Example[Any]:
     )
 
 
-def _stage_test_nights(method: Method[Any], each: Split) -> list[Staging]:
-    model = method.fit(each.training)
-    stagings = ((method.stage(example.prepared, model), example.eeg) for example in each.test)
-    return [own if eeg is None else joined(own, eeg, method.classes) for own, eeg in stagings]
+def _trials(method: Method[Any], each: Split) -> list[Trial]:
+    if isinstance(method, DefaultStager):  # which alone starts from a trained model
+        models = method.fit_apart(each.training, each.test)
+    else:
+        models = [method.fit(each.training)] * len(each.test)
+    return [Trial.of(method, *pair) for pair in zip(each.test, models, strict=True)]

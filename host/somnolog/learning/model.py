@@ -12,7 +12,7 @@ from somnolog.basics.paths import atomic_write
 from somnolog.errors import ModelError
 
 FORMAT = "somnolog-model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which adds the default stager's networks. Format 1 is read as it is
 MAX_FILE_BYTES = 64 << 20
 SHIPPED = Path(__file__).parents[1] / "models"
 
@@ -57,10 +57,10 @@ class Model:
             raise ModelError(f"{path} is not a model: it is not valid JSON") from error
         if not isinstance(fields, dict) or fields.get("format") != FORMAT:
             raise ModelError(f"{path} is not a Somnolog model; `somnolog train` makes one")
-        if (version := fields.get("format_version")) != FORMAT_VERSION:
+        if (version := fields.get("format_version")) not in range(1, FORMAT_VERSION + 1):
             raise ModelError(
-                f"{path} has model format {version}, and this release reads {FORMAT_VERSION}; "
-                "upgrade Somnolog"
+                f"{path} has model format {version}, and this release reads up to "
+                f"{FORMAT_VERSION}; upgrade Somnolog"
             )
         try:
             return cls(

@@ -19,14 +19,18 @@ from somnolog.learning.model import FORMAT_VERSION, Model
 from somnolog.methods import NAMES, get_method
 from somnolog.methods.base.eeg_evidence import eeg_probabilities, joined
 from somnolog.methods.base.method import Method, Staging, overlaid
+from somnolog.methods.default.chain_stager import ChainStager
 from somnolog.readers import read_recording
 from somnolog.recording import Channel, Event, Recording
 from somnolog.signals import oxygen
 from somnolog.signals.night import Night
 from somnolog.study import quality
 from somnolog.study.disturbance import disturbed_sleep
+from somnolog.study.estimates import Estimator
+from somnolog.study.figures import Figures
 from somnolog.study.lights import Moment, time_in_bed_s
-from somnolog.study.statistics import SleepStatistics, in_bed, sleep_statistics
+from somnolog.study.periods import LONGEST_NIGHT_S, SleepPeriod, main_period, sleep_periods
+from somnolog.study.statistics import SleepStatistics, in_bed
 from somnolog.version import __version__
 from somnolog_protocol import log
 
@@ -110,8 +114,26 @@ class Analysis:
         return replace(self.staging.hypnogram, start=self.recording.start)
 
     @cached_property
+    def figures(self) -> Figures:
+        return self._figures(self._bed, self.bed_found)
+
+    @property
     def statistics(self) -> SleepStatistics:
-        return sleep_statistics(self.hypnogram, self.lights_off_s, self._lights_on_s)
+        return self.figures.statistics
+
+    @cached_property
+    def periods(self) -> list[SleepPeriod]:
+        return sleep_periods(self.hypnogram)
+
+    @property
+    def bed_found(self) -> bool:
+        """Whether a sleep period stands for the time in bed, as the recording is too long."""
+        return any(period.start_s == self.lights_off_s for period in self.periods)
+
+    @property
+    def lacks_features(self) -> bool:
+        """The default stager and its chain are made for any mix of signals."""
+        return bool(self.staging.missing_features) and not isinstance(self.method, ChainStager)
 
     @cached_property
     def quality(self) -> quality.Quality:
@@ -144,7 +166,7 @@ class Analysis:
         said = [*self.recording.notices, *self.staging.notices]
         if self.staging.reason:
             said.append(f"not staged: {self.staging.reason}")
-        elif self.staging.missing_features and self.method.name != "default":
+        elif self.lacks_features:
             said.append(f"staged without {', '.join(self.staging.missing_features)}")
         unstaged = (self.night.irregular | self.night.paced) & ~self.hypnogram.scored
         if unstaged.any() and not self.staging.reason:
@@ -186,10 +208,22 @@ class Analysis:
                 **staging.details,
             },
             "quality": asdict(self.quality),
-            "statistics": asdict(self.statistics),
+            **self.figures.summary(),
+            "periods": [self._period_summary(period) for period in self.periods],
             "disturbed_sleep": disturbed_sleep(staging, self._bed),
             "breathing": self.breathing,
         }
+
+    def _figures(self, epochs: slice, found: bool) -> Figures:
+        """A reviewer's hypnogram is counted as it stands."""
+        estimator = None if self.corrected else Estimator.of(self.model, self.staging)
+        figures = Figures.of(self.hypnogram.during(epochs), estimator)
+        return figures.without_latencies() if found else figures
+
+    def _period_summary(self, period: SleepPeriod) -> dict[str, Any]:
+        figures = self._figures(in_bed(len(self.hypnogram), period.start_s, period.end_s), True)
+        head = {"kind": period.kind, "start_s": period.start_s, "end_s": period.end_s}
+        return head | figures.summary()
 
     @property
     def _lights_on_s(self) -> float | None:
@@ -228,6 +262,13 @@ def analyze(
     if method.eeg:
         staging = joined(staging, eeg_probabilities(recording), method.classes)
     notices = (*method.option_warnings(settings.options, model), *staging.notices)
+    if main := main_period(sleep_periods(staging.hypnogram), *lights_s):
+        lights_s = (
+            main.start_s if settings.lights_off is None else lights_s[0],
+            main.end_s if settings.lights_on is None else lights_s[1],
+        )
+    elif lights_s[1] - lights_s[0] > LONGEST_NIGHT_S and settings.lights_on is None:
+        notices += ("no sleep period was found, so the figures are of the whole recording",)
     return Analysis(night, method, model, replace(staging, notices=notices), *lights_s)
 
 

@@ -39,6 +39,7 @@ class SleepStatistics:
     light_percent: float | None
     deep_percent: float | None
     rem_percent: float | None
+    sleep_efficiency_in_bed_percent: float | None = None  # of all the time in bed
 
 
 def in_bed(n_epochs: int, lights_off_s: float = 0.0, lights_on_s: float | None = None) -> slice:
@@ -88,6 +89,7 @@ def sleep_statistics(
         light_percent=percent(light, asleep, has_depth),
         deep_percent=percent(deep, asleep, has_depth),
         rem_percent=percent(rem, asleep),
+        sleep_efficiency_in_bed_percent=percent(asleep, np.ones_like(scored), bool(scored.any())),
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks import staging
-from benchmarks.accuracy import default_stager, robustness, whole_path
+from benchmarks.accuracy import default_stager, robustness, whole_days, whole_path
 from somnolog import Stage, read_recording
 from somnolog.features.population import apnoea_weight
 from somnolog.signals.night import Night
@@ -14,16 +14,22 @@ pytestmark = pytest.mark.usefixtures("data_dir")
 
 
 def test_the_default_stager_leaving_one_subject_out():
-    missed = [
-        name for name, met in default_stager.targets(default_stager.measure()).items() if not met
-    ]
-    assert missed == []
+    sets = default_stager.measure(default_stager.scored_examples())
+    assert [name for name, met in default_stager.targets(sets).items() if not met] == []
+
+
+def test_every_sixth_holter_day():
+    found = [whole_days.measure(day) for day in whole_days.days()[::6]]
+    assert sum(4 <= day.sleep_h <= 11 for day in found) >= 5
+    assert np.median([day.busiest_sleep_min for day in found]) <= 30
+    assert np.mean([day.unchanged for day in found]) >= 0.97
 
 
 def test_spoilt_beats_and_unusual_nights():
     beats, watch, models = robustness.prepare()
     kappas = robustness.kappas_with_faults(beats, models)
     assert kappas["as marked"] - min(kappas.values()) <= 0.03
+    assert robustness.rem_in_apnoea_runs(beats, models)["NREM in a run"] <= 0.1
     shares = {
         kind: found
         for kind, (_, found) in robustness.shares_of_unusual_nights(watch, models).items()

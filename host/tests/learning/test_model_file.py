@@ -21,7 +21,7 @@ def test_a_saved_model_loads_again(tmp_path):
         (b"", "not valid JSON"),
         (b"\x80\x04pickle", "not valid JSON"),
         (b"[1]", "not a Somnolog model"),
-        (json.dumps({"format": "somnolog-model", "format_version": 2}).encode(), "upgrade"),
+        (json.dumps({"format": "somnolog-model", "format_version": 99}).encode(), "upgrade"),
         (json.dumps({"format": "somnolog-model", "format_version": 1}).encode(), "damaged"),
     ],
 )

@@ -76,3 +76,11 @@ def test_the_screen_marks_the_stretch_of_apnoea(beats_only):
     )
     assert len(marked) < 70
     assert analysis.breathing["disturbed_minutes_per_hour"]["deep"] < 5
+
+
+def test_a_run_of_apnoeas_in_light_sleep_is_not_rem():
+    made_up = synthetic_night(8)
+    stages = analyze(made_up.recording).hypnogram.stages
+    run = slice(*(round(share * len(stages)) for share in APNOEA))
+    light = made_up.stages[run] == Stage.LIGHT
+    assert light.sum() > 60 and np.mean(stages[run][light] == Stage.REM) < 0.1

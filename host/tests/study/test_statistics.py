@@ -23,6 +23,7 @@ def test_a_night_worked_out_by_hand():
             "time_in_bed_min": 70,
             "unscored_min": 0,
             "total_sleep_min": 50,
+            "sleep_efficiency_in_bed_percent": 100 * 50 / 70,
             "sleep_efficiency_percent": 100 * 50 / 70,
             "sleep_onset_min": 10,
             "persistent_sleep_latency_min": 15,

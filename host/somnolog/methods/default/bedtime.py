@@ -13,6 +13,26 @@ _SLEEP_WINDOW = 31  # epochs, of which most must be sleep
 _LEAD = 30  # epochs in bed before the first sleep
 _LONGEST_LEAD = 120  # a recording that starts this soon before sleep starts in bed
 _LONGEST_BREAK = 240
+_NIGHT_LOG_ODDS = 3.0  # that a recording which is no longer than a night was made in bed
+_NIGHT_TO_DAY_H = (12, 18)
+
+
+def possibly_in_bed(log_odds: Floats, usable: Mask) -> Floats:
+    """Probabilities, from a finder's log odds of being in bed against being up and about."""
+    prior = np.interp(usable.sum() / _EPOCHS_AN_HOUR, _NIGHT_TO_DAY_H, (_NIGHT_LOG_ODDS, 0))
+    steady = np.nan_to_num(moving_mean(np.where(usable, log_odds, np.nan), _SLEEP_WINDOW))
+    return (1 + np.tanh(steady + prior)) / 2
+
+
+def notices(p_in_bed: Floats, usable: Mask) -> tuple[str, ...]:
+    """In a day's recording, time out of bed needs no telling."""
+    hours, up_hours = (m.sum() / _EPOCHS_AN_HOUR for m in (usable, usable & (p_in_bed < 0.5)))
+    if up_hours < 1 or hours > _NIGHT_TO_DAY_H[1]:
+        return ()
+    return (
+        f"for {up_hours:.1f} h the heart beats as when up and about, and that is staged as wake. "
+        "If it was time in bed, analyse with --option find_bedtime=off",
+    )
 
 
 def find_bed(p_sleep: Floats, usable: Mask) -> Mask:

@@ -1,6 +1,6 @@
 """A night's features, as the default stager's parts share them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -45,6 +45,9 @@ class Prepared:
         """Each epoch's weight: the night's, or more in a run of apnoeas."""
         runs = np.broadcast_to(self.apnoea_runs, self.coverage.usable.shape)
         return self.apnoea_weight + (1 - self.apnoea_weight) * runs
+
+    def without(self, signal: str) -> "Prepared":
+        return replace(self, features={k: v for k, v in self.features.items() if k != signal})
 
     def known(self, signal: str) -> Mask:
         if signal not in self.features:

@@ -1,13 +1,113 @@
-"""The default stager."""
+"""The default stager: temporal networks, joined with the discriminant and its chain."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from somnolog.basics.arrays import Floats, Mask
+from somnolog.errors import ModelError
+from somnolog.hypnogram import Stage
+from somnolog.learning.chain import MarkovChain
+from somnolog.learning.discriminant import softmax
+from somnolog.learning.model import Model
+from somnolog.methods.base.method import Example, Staging
+from somnolog.methods.base.options import in_training
+from somnolog.methods.default import bedtime, lessons
 from somnolog.methods.default.chain_stager import ChainStager
+from somnolog.methods.default.ensemble import Ensemble
+from somnolog.methods.default.inputs import NAMES, inputs_of
+from somnolog.methods.default.leans import leant
+from somnolog.methods.default.prepared import Prepared
+from somnolog.methods.default.shipped import known_subjects, shipped_model
+
+Examples = Sequence[Example[Prepared]]
+
+# The chain's share of the verdict. No scored night has shown it the beats of ordinary sleep.
+_CHAIN_SHARE, _CHAIN_SHARE_UNSHOWN = 0.3, 0.15
 
 
 @dataclass(frozen=True)
 class DefaultStager(ChainStager):
     name = "default"
+
+    adapt: bool = in_training(True)  # off leaves the shipped model as it is, to validate it
+    from_scratch: bool = in_training(False)
+
+    def fit(self, examples: Examples) -> Model:
+        return self._fitted(examples, frozenset())
+
+    def fit_apart(self, training: Examples, test: Examples) -> list[Model]:
+        """For each test night, a model of which no part has learnt from its subject."""
+        known = self._known_subjects([*training, *test])
+        avoided = [known[example.subject] for example in test]
+        models = {subjects: self._fitted(training, subjects) for subjects in set(avoided)}
+        return [models[subjects] for subjects in avoided]
+
+    def leak_warnings(self, examples: Examples) -> list[str]:
+        """What cannot be ruled out, when the shipped model is validated on these nights."""
+        known = self._known_subjects(examples)
+        strangers = sum(not subjects for subjects in known.values())
+        if self.from_scratch or not strangers:
+            return []
+        return [
+            f"{strangers} of the {len(known)} subjects have no night here that trained the shipped "
+            "stager, but Somnolog cannot tell whether other nights of theirs did. If they may be "
+            f"in {', '.join(shipped_model().training['data'])}, use --option from_scratch=on"
+        ]
+
+    def stage(self, prepared: Prepared, model: Model) -> Staging:
+        if "members" not in model.parameters:  # format 1, which had the chain alone
+            return super().stage(prepared, model)
+        if model.features != NAMES:
+            raise ModelError("that model has other features than this release's default stager")
+        if refusal := prepared.coverage.refusal():
+            return refusal
+        ensemble, night = Ensemble.of(model), self.with_population(prepared)
+        in_bed, p_in_bed = self._bed(night, ensemble)
+        probabilities = softmax(self._scores(night, in_bed, ensemble)) * p_in_bed[:, None]
+        probabilities[:, Stage.WAKE] += 1 - p_in_bed
+        staging = self.verdict(night, probabilities, list(ensemble.chain["signals"]))
+        return replace(staging, notices=bedtime.notices(p_in_bed, night.coverage.usable))
+
+    def _known_subjects(self, examples: Examples) -> dict[str, frozenset[str]]:
+        """For each subject of the examples, who they are to the shipped model, if anyone."""
+        known = {example.subject: frozenset[str]() for example in examples}
+        for example in () if self.from_scratch else examples:
+            known[example.subject] |= known_subjects(example.prepared)
+        return known
+
+    def _fitted(self, examples: Examples, avoided: frozenset[str]) -> Model:
+        """Where no shipped member has missed all the avoided subjects, it starts from scratch."""
+        if not self.from_scratch:
+            shipped = shipped_model()
+            ensemble = Ensemble.of(shipped).unaware_of(avoided)
+            if ensemble.members:
+                ensemble = lessons.adapted(ensemble, examples) if self.adapt else ensemble
+                model = ensemble.to_model(self.name, rough=shipped.parameters["rough"])
+                return replace(model, training={"adapted_from": shipped.training["data"]})
+        chain = ChainStager(self.population, self.evidence_power, self.wake_lean, self.light_lean)
+        return Ensemble([lessons.from_scratch(examples, chain)]).to_model(self.name)
+
+    def _bed(self, night: Prepared, ensemble: Ensemble) -> tuple[Mask, Floats]:
+        """The time in bed, and the probability in each epoch of not being up and about."""
+        usable, possible = night.coverage.usable, np.ones(len(night.begun))
+        if not self.find_bedtime:
+            return night.begun, possible
+        log_odds = ensemble.log_odds_in_bed(inputs_of(night, night.begun, with_clock=False))
+        if log_odds is not None:
+            possible = bedtime.possibly_in_bed(log_odds, usable)
+        p_sleep = ensemble.p_sleep(inputs_of(night, possible > 0.5, with_clock=False))
+        return bedtime.find_bed(possible * p_sleep, usable), possible
+
+    def _scores(self, night: Prepared, in_bed: Mask, ensemble: Ensemble) -> Floats:
+        network = ensemble.log_probabilities(inputs_of(night, in_bed))
+        network[:, [Stage.WAKE, Stage.LIGHT]] += (self.wake_lean or 0, self.light_lean or 0)
+        chain = np.log(self.probabilities(night, in_bed, ensemble.chain))
+        unshown = (night.known("beats") * (1 - night.local_apnoea))[:, None]
+        share = _CHAIN_SHARE + unshown * (_CHAIN_SHARE_UNSHOWN - _CHAIN_SHARE)
+        ordinary = MarkovChain.from_parameters(ensemble.chain["chains"]["ordinary"])
+        return leant((1 - share) * network + share * chain, night, in_bed, ordinary)
 
 
 METHOD = DefaultStager

@@ -33,10 +33,14 @@ def night_page(analysis: Analysis) -> str:
 
 def night_values(analysis: Analysis) -> dict[str, Any]:
     """What fills `night.html`, and the server's pages that extend it."""
-    start = analysis.recording.start
+    start, periods = analysis.recording.start, analysis.periods
     return analysis.summary() | {
         "began": _date_and_time(start),
         "lights": [_clock(start, s) for s in (analysis.lights_off_s, analysis.lights_on_s)],
+        "period_times": [[_day_and_clock(start, s) for s in (p.start_s, p.end_s)] for p in periods],
+        "bed_found": analysis.bed_found,
+        "corrected": analysis.corrected,
+        "lacks_features": analysis.lacks_features,
         "data": {"timeline": timeline(analysis), "traces": analysis.night.once(traces)},
         "plotly": plotly_script(),
     }
@@ -77,6 +81,7 @@ def shared_environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"number": _number, "duration": _duration, "bars": _bars, "mean": _mean}
+    environment.filters["span"] = _span
     environment.globals |= {"version": __version__, "colours": COLOURS}
     return environment
 
@@ -108,6 +113,12 @@ def _clock(start: datetime | None, seconds: float) -> str:
     return f"{wall_clock.later(start, seconds):%H:%M}"
 
 
+def _day_and_clock(start: datetime | None, seconds: float) -> str:
+    if start is None or start.date() == wall_clock.UNKNOWN_DATE:
+        return _clock(start, seconds)
+    return f"{wall_clock.later(start, seconds):%a %H:%M}"
+
+
 def _number(value: float | None, digits: int = 0, unit: str = "") -> str:
     if value is None or not np.isfinite(value):
         return "\N{EN DASH}"
@@ -120,6 +131,13 @@ def _duration(minutes: float | None) -> str:
     return f"{round(minutes) // 60} h {round(minutes) % 60:02d} min".replace(
         " ", "\N{NO-BREAK SPACE}"
     )
+
+
+def _span(ends: Sequence[float], unit: str) -> str:
+    low, high = (round(end) for end in ends)
+    if unit == "min" and high >= 120:
+        return f"{_duration(low)} to {_duration(high)}"
+    return f"{low} to {_number(high, 0, unit)}"
 
 
 def _mean(values: Sequence[float | None]) -> float | None:

@@ -1,0 +1,94 @@
+"""The default stager's model: several members, each of which has missed some people in training."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from somnolog.basics.arrays import Floats
+from somnolog.learning.discriminant import softmax
+from somnolog.learning.model import Model
+from somnolog.methods.default.inputs import NAMES
+from somnolog.methods.default.learner import Learner
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    network: Learner  # the four stages
+    chain: Mapping[str, Any]  # the parameters of a `ChainStager`
+    finder: Learner | None = None  # up and about, or in bed
+    unseen: frozenset[str] = frozenset()  # subjects of the ensemble that no part of it learnt from
+    errors: Mapping[str, Any] = field(default_factory=dict)  # of its statistics, by kind of night
+
+    def to_parameters(self) -> dict[str, Any]:
+        return {
+            "network": self.network.to_parameters(),
+            "chain": self.chain,
+            "finder": self.finder and self.finder.to_parameters(),
+            "unseen": sorted(self.unseen),
+            "errors": self.errors,
+        }
+
+    @classmethod
+    def from_parameters(cls, parameters: Mapping[str, Any]) -> "Member":
+        return cls(
+            Learner.from_parameters(parameters["network"]),
+            parameters["chain"],
+            parameters["finder"] and Learner.from_parameters(parameters["finder"]),
+            frozenset(parameters["unseen"]),
+            parameters["errors"],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    members: Sequence[Member]
+
+    @staticmethod
+    @lru_cache(maxsize=16)
+    def of(model: Model) -> "Ensemble":
+        return Ensemble([Member.from_parameters(each) for each in model.parameters["members"]])
+
+    def to_model(self, method: str, **further: Any) -> Model:
+        members = [_rounded(member.to_parameters()) for member in self.members]
+        return Model(method, NAMES, further | {"members": members})
+
+    def unaware_of(self, subjects: Iterable[str]) -> "Ensemble":
+        """Those members, perhaps none, that have learnt nothing from these subjects."""
+        unseen = frozenset(subjects)
+        return replace(self, members=[each for each in self.members if unseen <= each.unseen])
+
+    def log_probabilities(self, inputs: Floats) -> Floats:
+        """Of the stages, up to a constant."""
+        return np.mean([each.network.log_probabilities(inputs) for each in self.members], axis=0)
+
+    def p_sleep(self, inputs: Floats) -> Floats:
+        return softmax(self.log_probabilities(inputs))[:, 1:].sum(axis=1)
+
+    def log_odds_in_bed(self, inputs: Floats) -> Floats | None:
+        found = [each.finder.log_probabilities(inputs) for each in self.members if each.finder]
+        return np.mean(found, axis=0) @ np.array([-1, 1]) if found else None
+
+    @cached_property
+    def chain(self) -> Mapping[str, Any]:
+        """Discriminants are linear, so their mean does the work of them all."""
+        return mean_of([member.chain for member in self.members])
+
+
+def mean_of(values: Sequence[Any]) -> Any:
+    """Of numbers and arrays, however deep they lie in mappings of one shape."""
+    if isinstance(values[0], Mapping):
+        return {key: mean_of([each[key] for each in values]) for key in values[0]}
+    return np.mean(values, axis=0)
+
+
+def _rounded(value: Any) -> Any:
+    """Arrays to four significant digits, as the networks' weights are. It keeps the file small."""
+    if isinstance(value, Mapping):
+        return {key: _rounded(item) for key, item in value.items()}
+    if not isinstance(value, np.ndarray):
+        return value
+    scale = 10 ** (3 - np.floor(np.log10(np.abs(value.astype(float)).clip(1e-4))))
+    return np.round(value * scale) / scale

@@ -1,0 +1,1 @@
+"""How the shipped default stager is made. `make models` runs it, with the extra `peer`."""
