@@ -96,9 +96,12 @@ class Analysis:
             self.lights_on_s if lights_on_s is None else lights_on_s,
         )
         moved = lights_s != (self.lights_off_s, self.lights_on_s)
+        hypnogram = overlaid(own, Hypnogram(stages), changed)
+        if found := self._found_bed:
+            lights_s = found.followed(hypnogram, *lights_s)
         return replace(
             self,
-            staging=replace(self.staging, hypnogram=overlaid(own, Hypnogram(stages), changed)),
+            staging=replace(self.staging, hypnogram=hypnogram),
             lights_off_s=lights_s[0],
             lights_on_s=lights_s[1],
             corrected=self.corrected or moved or bool(changed.any()),
@@ -128,7 +131,7 @@ class Analysis:
     @property
     def bed_found(self) -> bool:
         """Whether a sleep period stands for the time in bed, as the recording is too long."""
-        return any(period.start_s == self.lights_off_s for period in self.periods)
+        return self._found_bed is not None
 
     @property
     def lacks_features(self) -> bool:
@@ -224,6 +227,10 @@ class Analysis:
         figures = self._figures(in_bed(len(self.hypnogram), period.start_s, period.end_s), True)
         head = {"kind": period.kind, "start_s": period.start_s, "end_s": period.end_s}
         return head | figures.summary()
+
+    @property
+    def _found_bed(self) -> SleepPeriod | None:
+        return next((each for each in self.periods if each.start_s == self.lights_off_s), None)
 
     @property
     def _lights_on_s(self) -> float | None:

@@ -41,3 +41,11 @@ def test_a_holter_day_is_not_all_time_in_bed(data_dir, tmp_path):
     write_results(tmp_path, analysis)
     report = (tmp_path / "report.html").read_text()
     assert "Sleep periods and naps" in report and "<dt>Time in bed" not in report
+
+    # A correction moves the period's ends, and still no one knows when the lights went off
+    corrected = day_with((night["start_s"] / HOUR + 1, night["end_s"] / HOUR - 0.5)).stages
+    reviewed = analysis.reviewed(corrected[: len(analysis.hypnogram)])
+    assert reviewed.statistics.time_in_bed_min == analysis.statistics.time_in_bed_min - 90
+    assert reviewed.statistics.sleep_onset_min is None
+    lit = analysis.reviewed(reviewed.hypnogram.stages, lights_off_s=night["start_s"] + HOUR / 2)
+    assert lit.statistics.sleep_onset_min == 30
