@@ -100,6 +100,15 @@ def percent(flags: dict[Record, Mask], dataset: str, rhythms: Sequence[str]) -> 
     return 100 * float(flagged.mean()) if len(flagged := np.concatenate(chosen)) else np.nan
 
 
+def _alike(records: Sequence[Record], weights: Floats) -> float:
+    """The share of epochs in which those weights and the shipped ones agree."""
+    fitted, shipped = (
+        np.concatenate([fibrillation.episodes(record.traits @ each) for record in records])
+        for each in (weights, np.array(list(fibrillation.WEIGHTS.values())))
+    )
+    return float((fitted == shipped).mean())
+
+
 def main() -> None:
     records = [
         load(path)
@@ -128,9 +137,7 @@ def main() -> None:
         {
             "96 % of fibrillation": percent(irregular, "afdb", FIBRILLATION) >= 96,
             "2 % of normal rhythm": percent(either, "afdb", SINUS) <= 2,
-            "the shipped weights are the fitted ones": np.allclose(
-                weights, list(fibrillation.WEIGHTS.values()), rtol=0.05, atol=0.05
-            ),
+            "the shipped weights flag what the fitted ones do": _alike(records, weights) >= 0.999,
         }
     )
 
