@@ -50,6 +50,9 @@ class EmulatedBench(Bench):
         self._on_light(self._pico.lines[LED].level)
 
     def do_stall(self, seconds: float) -> None:
+        """From its next rest, as in the simulator: the emulator's I2C never gets over a timeout."""
+        while not (self._chip.mcu.core.waiting or self._chip.wants_reset):
+            self._chip.run(_SLICE_US)
         for _ in range(round(1e6 * seconds / _SLICE_US)):
             if not self._chip.wants_reset:
                 self._chip.wait(_SLICE_US)
