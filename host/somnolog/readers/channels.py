@@ -76,7 +76,8 @@ def signals_of(
             way = "down, as in raw light" if channel is Channel.PPG else "up, unlike raw light's"
             notices.append(f"the pulses of {signal.label!r} point {way}, so it is turned over")
         signals[channel], used[channel.value] = signal, place
-    return signals | _in_g(signals), used, notices
+    axes, doubts = _in_g(signals)
+    return signals | axes, used, notices + doubts
 
 
 def nothing_usable(path: Path, labels: Sequence[str], notices: Sequence[str]) -> InputError:
@@ -123,7 +124,7 @@ def _turned_over(signal: Signal) -> Signal:
     return replace(signal, values=2 * np.nanmedian(some) - signal.values)
 
 
-def _in_g(signals: dict[Channel, Signal]) -> dict[Channel, Signal]:
+def _in_g(signals: dict[Channel, Signal]) -> tuple[dict[Channel, Signal], list[str]]:
     """Without a unit, gravity itself sets the scale."""
     axes = {axis: signals[axis] for axis in _AXES if axis in signals}
     sizes = [
@@ -131,11 +132,20 @@ def _in_g(signals: dict[Channel, Signal]) -> dict[Channel, Signal]:
         for signal in axes.values()
     ]
     gravity = float(np.hypot.reduce([np.median(size) for size in sizes], initial=0)) or 1.0
-    guess = min((*_G.values(), 1 / 16384), key=lambda scale: abs(np.log(scale * gravity)))
-    return {
+    guess = min(
+        (*_G.values(), 1 / 256, 1 / 2048, 1 / 4096, 1 / 8192, 1 / 16384),
+        key=lambda scale: abs(np.log(scale * gravity)),
+    )
+    scaled = {
         axis: replace(s, values=_scaled(s.values, _G.get(names.plain(s.unit), guess)), unit="g")
         for axis, s in axes.items()
     }
+    unknown = any(names.plain(signal.unit) not in _G for signal in axes.values())
+    doubt = (
+        f"the acceleration has no unit, and gravity does not show one; {1 / guess:.5g} is taken "
+        "for 1 g"
+    )
+    return scaled, [doubt] * (unknown and not 0.7 < guess * gravity < 1.4)
 
 
 def _heart_rate(signal: Signal) -> Series | None:

@@ -108,6 +108,8 @@ def _kind_of_text(text: str, path: Path) -> Kind:
         return Kind.TABLE
     if "<ClinicalDocument" in text:
         raise InputError(f"{path} is a clinical summary; of Apple Health's files, give export.xml")
+    if re.search(r"<(TrainingCenterDatabase|gpx)\b", text):
+        raise InputError(f"{path} is a workout in TCX or GPX; export its heart rate as CSV")
     if re.search("<!DOCTYPE html|<html", text, re.IGNORECASE):
         raise InputError(f"{path} is a web page, and no recording; was it downloaded as raw data?")
     return Kind.APPLE_HEALTH if "HealthData" in text else Kind.XML

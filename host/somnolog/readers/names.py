@@ -13,23 +13,24 @@ _AXIS = r"((acc\w*|a|motion) ?{0}|{0}( axis| acc\w*)?)( axis)?"
 _PERIOD = r"( \d+m?s)?"  # as in Pulse.1s
 _DERIVED = re.compile(
     r"rate\b|\b(quality|status|stat|event|marker|peaks?|phase|imp\w*|bpm|hr|reminder|alarm|flag"
-    r"|confidence|valid|index|flowlim|limitation|interval|rpm)\b"
+    r"|confidence|valid|index|flowlim|limitation|interval|b?rpm|breaths|variability|noise)\b"
 )
 # For each role, the patterns that a whole name may match, the best first
 _PATTERNS = {
     "time": (
-        r"time|t|seconds?|secs?|elapsed( time)?|time ?stamp|date ?time|timer|beat times?"
-        r"|heure|(uhr)?zeit|tijd|hora|ora",
+        r"time|t|seconds?|secs?|millis|micros|elapsed( time)?|time ?stamp|date ?time|timer"
+        r"|beat times?|heure|(uhr)?zeit|tijd|hora|ora",
         r"(\w+ ){0,3}(time|timestamp)( \w+)?|linetime|r peaks?|beats?",
     ),
     "rr": (r"(rr|r r|rri|nn|ibi|pp|ppi|inter ?beat)( ?intervals?)?", r"intervals?"),
     "hr": (
         r"(ecg )?(hr|heart ?rate)|bpm|beats per minute",
-        rf"(pulse?( ?rate)?|pr|herzfrequenz|frequence cardiaque){_PERIOD}",
+        rf"(pulse?( ?rate)?|pr|(herz|puls)frequenz|fre[cq]uenc\w+ cardia\w+|pouls){_PERIOD}",
+        r"(avg|average|mean) (hr|heart ?rate)|(hr|heart ?rate) (avg|average|mean|value)",
     ),
     "activity": (
-        r"activity( counts?)?|activite|aktivitat|actividad|ac?tividade|attivita",
-        r"counts?",
+        r"activity( counts?)?|activite|aktivitat|actividad|ac?tividade|attivita|activiteit",
+        r"counts?|pim",
     ),
     Channel.ECG: (
         r"((ecg|ekg|lead) )*(ml ?)?ii|ecg|ekg",
@@ -41,20 +42,23 @@ _PATTERNS = {
     Channel.PPG: (r".*\b(ppg|pleth|bvp|pulse ?wave).*",),
     Channel.FLOW: (r".*(flow|nasal|cannula|thermist|new air).*",),
     Channel.EFFORT: (r".*\b(thor|chest|rib|rips?\b).*", r".*\b(resp|rsp|abd|effort|belt|breath).*"),
-    Channel.SPO2: (r".*\b(sp ?o2|sa ?o2|sp02|osat|saturation)\b.*|(blood )?oxygen( level)?",),
+    Channel.SPO2: (
+        r".*\b(sp ?o2|sa ?o2|sp02|osat|(oxygen)?saturation|o2 ?sat)\b.*"
+        r"|(blood ?)?oxygen( ?level)?|sauerstoff\w*|.*\b(oxygene|oxigeno)",
+    ),
     Channel.EEG: (r".*\bc[34]\b.*", r".*\beeg.*", r"(fp|f|c|p|o|t)[z\d]\b.*"),
     Channel.X: (_AXIS.format("x"),),
     Channel.Y: (_AXIS.format("y"),),
     Channel.Z: (_AXIS.format("z"),),
 }
 _UNIT = re.compile(
-    r"(?<= )(s|sec|secs|seconds|ms|msec|millis|milliseconds|us|ns|min|minutes"
-    r"|[mun] ?v|v|g|mg|m s ?2|g 64|bpm|1 min|percent)$"
+    r"(?<= )(s|sec|secs|seconds|ms|msecs?|millis|milliseconds|us|ns|min|minutes|h|hours"
+    r"|[mun] ?v|v|mvolts|g|mg|m s ?2|g 64|bpm|(1|beats|count) min|percent)$"
 )
 _SHORT_UNITS = (
     dict.fromkeys(("sec", "secs", "seconds"), "s")
-    | dict.fromkeys(("msec", "millis", "milliseconds"), "ms")
-    | {"minutes": "min", "m v": "mv", "u v": "uv", "n v": "nv"}
+    | dict.fromkeys(("msec", "msecs", "millis", "milliseconds"), "ms")
+    | {"minutes": "min", "hours": "h", "mvolts": "mv", "m v": "mv", "u v": "uv", "n v": "nv"}
 )
 _MANY_ALIKE = (Channel.EEG, Channel.EFFORT, Channel.FLOW)  # a lab records several of each
 _MOST_LISTED = 30
@@ -76,7 +80,7 @@ def split_unit(label: str) -> tuple[str, str]:
     """The plain name and the unit of a label like "ECG (mV)" or "time_s"."""
     name = plain(label)
     if not (found := _UNIT.search(name)):
-        return name, ""
+        return name, {"millis": "ms", "micros": "us"}.get(name, "")
     return name[: found.start()].strip(), _SHORT_UNITS.get(found[0], found[0])
 
 

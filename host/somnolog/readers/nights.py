@@ -13,6 +13,7 @@ from somnolog.recording import MAX_DURATION_S, Channel, Recording, Series
 _HOUR_S, _DAY_S = 3600, 24 * 3600
 _MANY_DAYS_S = 26 * _HOUR_S
 _OFF_S = 6 * _HOUR_S  # without a reading: the recording is not continuous
+_LONGEST_HOLTER_S = 4 * _DAY_S  # of heart rate or activity alone; beyond, it is a wearable's
 _SLEEP_HOURS = 8
 _USUAL_MIDDLES_H = range(0, 8)  # of sleep; then days are parted at noon
 _LEAST_NIGHT_S = _HOUR_S
@@ -60,7 +61,10 @@ def _is_export(recording: Recording) -> bool:
         return True
     readings = recording.heart_rate_bpm or recording.activity or recording.beats
     sampled = recording.signals.keys() - {Channel.SPO2} or recording.device_epochs
-    return bool(readings and not sampled and np.diff(readings.time_s).max(initial=0) > _OFF_S)
+    if not readings or sampled:
+        return False
+    worn_for_days = recording.duration_s > _LONGEST_HOLTER_S and not recording.beats
+    return worn_for_days or bool(np.diff(readings.time_s).max(initial=0) > _OFF_S)
 
 
 def _level(recording: Recording) -> Series:

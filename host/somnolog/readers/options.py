@@ -7,7 +7,7 @@ from somnolog.errors import UsageError
 from somnolog.recording import Channel
 
 ROLES = (*Channel, "time", "rr", "hr", "activity", "stage")
-SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
+SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 MAX_RATE_HZ = 100_000
 
 

@@ -25,7 +25,10 @@ _SPELLINGS = {
     Stage.DEEP: r"(n|s|nrem|nonrem)?(3|4|34)|deep|sws|slowwave",
     Stage.REM: r"r|rem",
     Stage.NREM: r"n|nrem|nonrem",
-    Stage.UNSCORED: r"\?|u|m|mt|mvt|movement(time)?|unscored|notscored|unknown|artefact|artifact",
+    Stage.UNSCORED: (
+        r"\?|u|m|mt|mvt|movement(time)?|bewegung|unscored|notscored|unknown|unmeasurable"
+        r"|art[ei]fa[ck]t"
+    ),
 }
 
 

@@ -5,6 +5,7 @@ Its records are picked out as text: some versions of iOS write a DTD that XML pa
 
 import html
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -21,12 +22,13 @@ MAX_RECORDS = 5_000_000  # of the type that is read
 
 _RECORD = re.compile(r"""<Record\s(?=[^<]*?\btype=["']HK\w*?Identifier(\w+))([^<]*)""")
 _STAGES = {"Awake": "W", "AsleepCore": "LIGHT", "AsleepDeep": "DEEP", "AsleepREM": "REM"}
+_HOUR = len("2026-01-14 23")
 _FACTS = Facts("Apple Health", many_nights=True)
 
 
 def read_export(path: Path, stages: bool) -> Table:
     wanted = "SleepAnalysis" if stages else "HeartRate"
-    keys = ("startDate", "value", *(("endDate", "sourceName") if stages else ()))
+    keys = ("startDate", "value", "sourceName", *["endDate"] * stages)
     columns: dict[str, list[str]] = {key: [] for key in keys}
     patterns = {key: re.compile(rf"""\b{key}=(["'])(.*?)\1""") for key in keys}
     kinds, whole = Counter[str](), False
@@ -36,7 +38,8 @@ def read_export(path: Path, stages: bool) -> Table:
             kinds[kind] += 1
             if kind == wanted and ">" in attributes:
                 for key, pattern in patterns.items():
-                    columns[key].append(found[2] if (found := pattern.search(attributes)) else "")
+                    text = found[2] if (found := pattern.search(attributes)) else ""
+                    columns[key].append(text if "Date" in key else sys.intern(text))
         if kinds[wanted] > MAX_RECORDS:
             raise InputError(f"{path} holds more than {MAX_RECORDS:,} readings, the limit")
     if not stages and not columns["value"] and "SleepAnalysis" in kinds:
@@ -51,10 +54,7 @@ def read_export(path: Path, stages: bool) -> Table:
         ignored=tuple(kind for kind in kinds if kind != wanted),
         notices=("the export is cut short",) * (not whole),
     )
-    if stages:
-        return _stages(path, columns, facts)
-    readings = {"startDate": columns["startDate"], wanted: columns["value"]}
-    return Table.of(path, readings, replace(facts, roles={"time": ("start",), "hr": ("heart",)}))
+    return (_stages if stages else _heart_rate)(path, columns, facts)
 
 
 def _elements(path: Path) -> Iterator[str]:
@@ -66,6 +66,24 @@ def _elements(path: Path) -> Iterator[str]:
             raise InputError(f"{path} has an element of more than 4 MiB, the limit for an export")
         yield text
     yield rest
+
+
+def _heart_rate(path: Path, columns: dict[str, list[str]], facts: Facts) -> Table:
+    """Where watches and apps overlap, each hour is from the one that wrote most in it."""
+    times, sources = columns["startDate"], columns["sourceName"]
+    counts = Counter(zip((time[:_HOUR] for time in times), sources, strict=True))
+    chosen = dict(hour_and_source for hour_and_source, _ in reversed(counts.most_common()))
+    rows = [at for at, time in enumerate(times) if chosen[time[:_HOUR]] == sources[at]]
+    rows.sort(key=times.__getitem__)
+    if len(rows) < len(times):
+        notice = (
+            f"heart rate comes from {names.listed(sorted(map(html.unescape, set(sources))))}; "
+            "in each hour, only the one with most readings is used"
+        )
+        facts = replace(facts, notices=(*facts.notices, notice))
+    kept = {"startDate": [times[at] for at in rows]}
+    kept["HeartRate"] = [columns["value"][at] for at in rows]
+    return Table.of(path, kept, replace(facts, roles={"time": ("start",), "hr": ("heart",)}))
 
 
 def _stages(path: Path, columns: dict[str, list[str]], facts: Facts) -> Table:

@@ -9,6 +9,7 @@ from typing import Any
 
 from somnolog.errors import InputError
 from somnolog.readers import files, names
+from somnolog.readers.devices.reshaping import as_records
 from somnolog.readers.kinds import IsHypnogramError
 from somnolog.readers.text.cells import MAX_COLUMNS, Table
 from somnolog.readers.text.facts import Facts
@@ -41,7 +42,13 @@ _DOCUMENTS = (
         {"time": "startGMT", "hr": "value"},
         replace(_GARMIN, guesses={"value": "Garmin's pulse is so listed; but so is its stress"}),
     ),
-    _Document(".*heartRateValues", {"time": "1", "hr": "2"}, _GARMIN),
+    _Document(".*(heartRateValues|HeartRateSamples)", {"time": "1", "hr": "2"}, _GARMIN),
+    _Document(".*(timeOffsetSleepSpo2|spO2ValuesArray)", {"time": "1", "spo2": "2"}, _GARMIN),
+    _Document(
+        ".*sleepLevelsMap",
+        {"time": "startTimeInSeconds", "end": "endTimeInSeconds", "stage": "level"},
+        _GARMIN,
+    ),
     _Document(".*", {"time": "epochTimestamp", "spo2": "spo2Reading"}, _GARMIN),
     _Document(
         "(.*sleepLevels)",
@@ -55,10 +62,10 @@ _DREEM = Facts("a list of stages, like Dreem's", roles={"stage": ("1",)})
 def read_document(path: Path, stages: bool) -> Table:
     lists: Lists = {}
     try:
-        _gather(_parsed(path), "", lists)
+        _gather(root := _parsed(path), "", lists)
         tables = [table for each in _DOCUMENTS if (table := _described(path, each, lists))]
         table = next((t for t in tables if ("stage" in t.facts.roles) == stages), None)
-        table = table or next(iter(tables), None) or _largest(path, lists)
+        table = table or next(iter(tables), None) or _largest(path, lists, _stated(root))
     except RecursionError as error:
         raise InputError(f"{path} is JSON that is nested too deeply to be a recording") from error
     if "stage" in table.facts.roles and not stages:
@@ -69,7 +76,7 @@ def read_document(path: Path, stages: bool) -> Table:
 def _parsed(path: Path) -> Any:
     """One document, or one to a line."""
     text, documents, at = files.read_text(path, MAX_BYTES).strip(), [], 0
-    decoder, space = json.JSONDecoder(), re.compile(r"\s*")
+    decoder, space = json.JSONDecoder(object_hook=as_records), re.compile(r"\s*")
     while at < len(text):
         try:
             document, at = decoder.raw_decode(text, at)
@@ -103,12 +110,17 @@ def _described(path: Path, document: _Document, lists: Lists) -> Table | None:
     if not places:
         return None
     roles = {role: (f"^{names.plain(key)}$",) for role, key in document.keys.items()}
-    days = _columns(lists.get("activities-heart", [])).get("dateTime", [""])
-    facts = replace(document.facts, roles=roles, start=str(days[0]))
+    facts = replace(document.facts, roles=roles)
     return _table(path, _columns([row for p in places for row in lists[p]]), facts, places, lists)
 
 
-def _largest(path: Path, lists: Lists) -> Table:
+def _stated(root: Any) -> Facts:
+    """A start or a rate that stands beside the lists."""
+    lines = (f"{key}: {value}" for key, value in _cells(root, "") if value is not None)
+    return Facts("JSON").with_stated("\n".join(lines) if isinstance(root, dict) else "")
+
+
+def _largest(path: Path, lists: Lists, facts: Facts) -> Table:
     """The longest list of records, or the longest lists of values side by side."""
     size = max(map(len, lists.values()), default=0)
     if size < 2:
@@ -119,8 +131,8 @@ def _largest(path: Path, lists: Lists) -> Table:
     places = [place for place in lists if len(lists[place]) == size]
     if places[0] and not isinstance(lists[places[0]][0], dict | list):
         columns = {p.rpartition(".")[2]: [_cell(value) for value in lists[p]] for p in places}
-        return _table(path, columns, Facts("JSON"), places, lists)
-    columns, facts = _columns(lists[places[0]]), Facts("JSON")
+        return _table(path, columns, facts, places, lists)
+    columns = _columns(lists[places[0]])
     if list(columns) == ["1"] and _are_stages(columns["1"]):
         aasm = all(isinstance(code, str) or code < 5 for code in columns["1"])
         facts = replace(_DREEM, stage_codes="aasm" if aasm else None)

@@ -27,6 +27,29 @@ AWD = (
     rf"^{_GAP}(\d\d?[-/ ]\w{{2,4}}[-/ ]\d{{2,4}}){_GAP}\n"
     rf"{_GAP}(\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?){_GAP}\n{_GAP}(C?\d\d?){_GAP}$"
 )
+# The signals, and under them whether each is calibrated
+SHIMMER_CAPTURE = r"^.*time ?stamp.*\n\W*(?:raw|cal)\W+(?:raw|cal)\b"
+SHIMMER = Facts(
+    "Shimmer",
+    roles={
+        "time": ("time ?stamp.* cal", "time ?stamp"),
+        "ecg": ("ecg ll ra.* cal", "ecg ll ra", "ecg (l[al] [lr]a|vx rl)"),
+        "effort": ("ecg resp",),
+        "ppg": (
+            r"\bppg (a\d+|green|red|ir)\b",
+            r"\bppg cal\b",
+            r"int\w* (exp|adc) a?1[23] cal",
+            r"int\w* (exp|adc) a?1[23]",
+        ),
+        "hr": ("(ppg|ecg) ?to ?hr",),
+        **{axis: (f"accel ln {axis} cal", rf"accel\w* (\w+ )?{axis}\b") for axis in "xyz"},
+    },
+    guesses={r"int\w* (exp|adc)": "that is where the optical probe plugs in"},
+)
+
+# ActiLife writes the computer's decimal mark, and three zeros where the device took no sample
+_UNQUOTED_COMMAS = (r"(\d),(\d+,-?\d+),(\d+,-?\d+),(\d+)$", r"\1.\2.\3.\4")
+_NO_SAMPLE = (r"(?<![^,\n])0(?:\.0+)?,0(?:\.0+)?,0(?:\.0+)?$", ",,")
 
 _E4_LABELS = {"64": ("BVP",), "32": ("x (g/64)", "y (g/64)", "z (g/64)"), "1": ("HR",)}
 _AWD_EPOCH_S = {"1": 15, "2": 30, "4": 60, "8": 120, "20": 300, "81": 2, "C1": 5, "C2": 10}
@@ -59,7 +82,7 @@ def actiwatch(lines: list[str], path: Path) -> Facts:
         step_s=_AWD_EPOCH_S[code.upper()],
         skip=max(worded, default=age) + 1,
         labels=("activity", "light or other"),
-        noise=r" *M\b",  # the event button
+        rewrites=((r" *M\b", ""),),  # the event button
         own_counts=True,
         many_nights=True,
     )
@@ -74,7 +97,14 @@ def actigraph(lines: list[str], path: Path) -> Facts:
         stamped = clock_text.has_time(lines[-1])
         rate = re.search(r"\bat (\d+) Hz", "\n".join(lines[:skip]))
         labels = ("time",) * stamped + ("x", "y", "z")
-        return replace(stated, skip=skip + 1, rate_hz=rate and float(rate[1]), labels=labels)
+        rewrites = (_UNQUOTED_COMMAS,) * bool(re.search(_UNQUOTED_COMMAS[0], lines[-1]))
+        return replace(
+            stated,
+            skip=skip + 1,
+            rate_hz=rate and float(rate[1]),
+            labels=labels,
+            rewrites=(*rewrites, _NO_SAMPLE),
+        )
     return replace(
         stated,
         skip=skip + 1,
@@ -108,11 +138,21 @@ def _opensignals_labels(device: dict) -> list[str]:
     axes = iter("xyz" if sum(s.upper() in ("XYZ", "ACC") for s in sensors) == 3 else "")
     others = columns[: len(columns) - len(sensors)]
     labels = [re.sub(r"^(?=[IO]\d$)", "digital ", column) for column in others]  # O1 is no EEG
+    given = dict(zip(columns[len(labels) :], device.get("label", ()), strict=False))
     for column, sensor in zip(columns[len(labels) :], sensors, strict=True):
         name = _OPENSIGNALS_NAMES.get(sensor[:3].lower(), sensor)
+        name = re.sub(r"(?i)^spo2\..*", "PPG", name)  # the probe's raw light
         axis = next(axes, None) if sensor.upper() in ("XYZ", "ACC") else None
-        labels.append(axis or (column if sensor.upper() == "RAW" else f"{name} {column}"))
+        labels.append(axis or (given.get(column, column) if name == "RAW" else f"{name} {column}"))
     return labels
+
+
+def shimmer_capture(lines: list[str], path: Path) -> Facts:
+    """Four rows name each column: its device, its signal, RAW or CAL, and its unit."""
+    above, _ = _found(SHIMMER_CAPTURE, lines)
+    rows = (re.split(r"[,;\t]", line.replace('"', "")) for line in lines[above : above + 3])
+    labels = [f"{name} {form} ({unit})" for name, form, unit in zip(*rows, strict=False) if name]
+    return replace(SHIMMER, skip=above + 3, labels=tuple(labels))
 
 
 def domino(lines: list[str], path: Path) -> Facts:

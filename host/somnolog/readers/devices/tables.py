@@ -13,26 +13,14 @@ from somnolog.readers.text.layout import is_blank
 _POLAR = Facts(
     "Polar Sensor Logger",
     roles={
-        "ppg": (r"^channel \d$",),
+        "ppg": (r"^(channel|ppg) ?\d$",),
         **{axis: (f"^{axis} mg$",) for axis in "xyz"},  # and not the gyroscope's or the compass's
     },
     invalid="^blocker$",
 )
-_SHIMMER = Facts(
-    "Shimmer",
-    roles={
-        "time": ("timestamp",),
-        "ecg": ("ecg ll ra", "ecg (l[al] [lr]a|vx rl)"),
-        "effort": ("ecg resp",),
-        "ppg": (r"\bppg (a\d+|green|red|ir)\b", r"\bppg cal\b", "int (exp|adc) a?1[23]"),
-        "hr": ("(ppg|ecg) ?to ?hr",),
-        **{axis: (f"accel ln {axis} cal", f"accel (\\w+ )?{axis}\\b") for axis in "xyz"},
-    },
-    guesses={"int (exp|adc)": "that is where the optical probe plugs in"},
-)
 _ACTIWARE = Facts(
     "Actiware",
-    invalid="off wrist|handgelenk|hors poignet",
+    invalid="off wrist|handgelenk|hors poignet|om pols|muneca|polso",
     own_counts=True,
     many_nights=True,
 )
@@ -41,8 +29,9 @@ _MESA = Facts("MESA actigraphy", invalid="^offwrist$", own_counts=True, many_nig
 # What the first lines hold, and the facts that follow, or the function that finds them there
 _DEVICES: dict[str, Facts | Callable[[list[str], Path], Facts]] = {
     r"^\W*phone (data rx )?timestamp": _POLAR,
-    r"timestamp[\w ]{0,20}[ _](un)?cal\b": _SHIMMER,
-    r"^\W*time\W.*\bpr.reminder": Facts("Wellue O2Ring"),
+    r"timestamp[\w ]{0,20}[ _](un)?cal\b": headers.SHIMMER,
+    headers.SHIMMER_CAPTURE: headers.shimmer_capture,
+    r"^\W*time\W.*\b(pr.reminder|oxygen level\W+pulse rate\W+motion)": Facts("Wellue O2Ring"),
     r"actiware|\binterval.(type|status)\b": _ACTIWARE,
     r"\bmesaid\b.*\blinetime\b|\blinetime\b.*\bmesaid\b": _MESA,
     r"^\W*signal (type|id):[^\n]*\n\W*start time:": headers.domino,

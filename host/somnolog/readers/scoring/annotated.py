@@ -7,6 +7,7 @@ from typing import Any
 
 from somnolog.errors import InputError
 from somnolog.hypnogram import Stage
+from somnolog.readers import names
 from somnolog.readers.files import read_text
 from somnolog.readers.options import ReadOptions
 from somnolog.readers.scoring.spans import Scoring, Span, in_epochs
@@ -31,6 +32,11 @@ def from_edf(path: Path, options: ReadOptions) -> Scoring:
         for note, stage in zip(notes, stages, strict=True)
         if stage is not None
     ]
+    if notes and not spans:
+        raise InputError(
+            f"{path} holds no sleep stages; its annotations are "
+            f"{names.listed(list(dict.fromkeys(note.text for note in notes)))}"
+        )
     events_s = tuple(note.onset_s for note in notes if _BREATHING.search(note.text))
     return Scoring(in_epochs(spans, start, path), events_s or None, notices)
 

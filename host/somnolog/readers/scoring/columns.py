@@ -12,7 +12,7 @@ from somnolog.readers import names
 from somnolog.readers.options import SECONDS_PER, ReadOptions
 from somnolog.readers.stage_labels import STAGE_HEADING, stage_of
 from somnolog.readers.text.cells import Table
-from somnolog.readers.text.time_column import TimeAxis, time_axis
+from somnolog.readers.text.time_column import TimeAxis, is_clock, time_axis
 from somnolog.recording import EPOCH_S
 
 # The scorers whose stages count for most come first, and a machine's last
@@ -80,14 +80,10 @@ def durations_in(
     table: Table, columns: list[int], axis: TimeAxis | None, scored: Mask, options: ReadOptions
 ) -> tuple[Floats | None, dict[str, int]]:
     """Each row's, in seconds, and the column that they came from. The times must bear them out."""
-    for column in table.described("end")[:1]:
-        if axis and axis.start and (ends := time_axis(table, column, options)).start:
-            later_s = wall_clock.seconds_between(axis.start, ends.start)
-            return ends.seconds + later_s - axis.seconds, {"end": column}
     named = table.described("duration") or table.named("^(dur|length)")
     column = next((at for at in named if at in columns and table.is_numeric(at)), None)
     if column is None:
-        return None, {}
+        return _until_ends(table, axis, scored, options) if axis else (None, {})
     unit = names.split_unit(table.labels[column])[1] or options.time_unit or "s"
     readings = [values * SECONDS_PER.get(unit, 1) for values in table.readings(column)]
     if not axis or table.facts.overlaid:
@@ -101,6 +97,29 @@ def durations_in(
         f", read as {readings[0][row]:g} s, but the next stage begins {step_s:g} s later. Mend it, "
         "or put the unit in the column's name, like duration_ms"
     )
+
+
+def _until_ends(
+    table: Table, axis: TimeAxis, scored: Mask, options: ReadOptions
+) -> tuple[Floats | None, dict[str, int]]:
+    """By a column of ends that is on the same clock as the starts."""
+    for column in table.described("end") or table.named(r"^(end|stop)(?!.*(sample|epoch))"):
+        if not (is_clock(table, column) or table.is_numeric(column)):
+            continue
+        ends = time_axis(table, column, options, least_step=EPOCH_S / 3)
+        later_s = wall_clock.offset_s(axis.start, ends.start) if axis.start and ends.start else 0
+        durations_s = ends.seconds + later_s - axis.seconds
+        overlaps = durations_s[:-1] > np.abs(np.diff(axis.seconds)) + _SLACK_S
+        if table.described("end"):
+            return durations_s, {"end": column}
+        if 2 * overlaps.sum() < (durations_s >= EPOCH_S / 3).sum():
+            if fault := _contradiction(axis.seconds, durations_s, scored):
+                raise InputError(
+                    f"{table.path}: data row {fault[0] + 1} ends after {durations_s[fault[0]]:g} "
+                    f"s, but the next stage begins {fault[1]:g} s later. Mend its end"
+                )
+            return durations_s, {"end": column}
+    return None, {}
 
 
 def _contradiction(starts_s: Floats, durations_s: Floats, scored: Mask) -> tuple[int, float] | None:

@@ -1,6 +1,7 @@
 """Hypnograms in text tables: a row an epoch, a row a change of stage, or a list of events."""
 
 import json
+import re
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -19,12 +20,16 @@ from somnolog.readers.scoring.annotated import stages_of
 from somnolog.readers.scoring.columns import durations_in, stage_column
 from somnolog.readers.scoring.spans import Scoring, Span, in_epochs
 from somnolog.readers.text.cells import Table
+from somnolog.readers.text.stamps import with_stamps_spelt
 from somnolog.readers.text.time_column import TimeAxis, is_clock, stated_start, time_axis
 from somnolog.recording import EPOCH_S
+
+_LONGEST_USUAL_STAGE_S = 2 * 3600
 
 
 def from_table(path: Path, options: ReadOptions) -> Scoring:
     table = table_in(path, kind_of(path), stages=True).without_footer()
+    table = with_stamps_spelt(table)
     column, notices = stage_column(table, options)
     labels = table.text(column).replace(list(table.facts.unscored), "?").tolist()
     if codes := _known_codes(table, options, labels):
@@ -42,6 +47,16 @@ def from_table(path: Path, options: ReadOptions) -> Scoring:
     )
     if strangers and durations_s is None and axis is None:
         raise InputError(f"{path}: {strangers[0][:40]!r} is not a sleep stage that Somnolog knows")
+    if any(re.fullmatch("a?sleep", names.plain(label)) for label in strangers) and not (
+        set(stages) - {None, Stage.WAKE, Stage.UNSCORED}
+    ):
+        raise InputError(f"{path} tells only sleep from wake, and has no stages to compare")
+    if axis and not axis.unit_known and staged.sum() > 5:
+        step_s = np.nanmedian(np.diff(axis.seconds[staged]))
+        if step_s > _LONGEST_USUAL_STAGE_S:
+            raise InputError(
+                f"{path} has stages {step_s:g} apart, which are hardly seconds; give --time-unit"
+            )
     axis = axis or _in_turn(table, durations_s, options)
     spans = [
         Span(axis.seconds[row], None if durations_s is None else durations_s[row], stage)
@@ -53,11 +68,8 @@ def from_table(path: Path, options: ReadOptions) -> Scoring:
     notices = (*table.facts.notices, *notices, *axis.notices)
     if untimed := sum(np.isnan(span.start_s) for span in spans):
         notices += (f"{untimed} row(s) without a time dropped",)
-    told = sum(span.stage == Stage.UNSCORED for span in spans)
-    if strangers and (~hypnogram.scored[hypnogram.scored.argmax() :]).sum() > told:
-        notices += (
-            f"some epochs have no stage; these labels were not known: {names.listed(strangers)}",
-        )
+    if strangers:
+        notices += (f"these labels are no stages, and are ignored: {names.listed(strangers)}",)
     origin = table.origin(dict(axis.columns) | used | {"stage": column})
     return Scoring(hypnogram, notices=notices, origin=origin)
 
@@ -120,7 +132,8 @@ def _starts(
     if not epochs:
         return None
     numbers = table.numbers(epochs[0])  # they outlast a clock that shows no seconds, or goes back
-    seconds = EPOCH_S * (numbers - (np.nanmin(numbers) if clock else min(1, np.nanmin(numbers))))
+    first = np.nanmin(numbers) if clock else min(1, np.nanmin(numbers))
+    seconds = (table.facts.step_s or EPOCH_S) * (numbers - first)
     if not clock:
         start, notices = stated_start(table, options)
         clock = TimeAxis(seconds, start, notices=notices)

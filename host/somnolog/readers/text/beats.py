@@ -88,11 +88,12 @@ def stamps_s(table: Table, axis: TimeAxis, rr_s: Floats | None) -> Floats:
         return axis.seconds
     if rr_s is not None and abs(typical / 1000 / np.nanmedian(rr_s) - 1) < 0.05:
         return axis.seconds / 1000
+    slow = axis.unit_known and typical >= _INTERVAL_S[0]
     unit = "" if axis.start or ticking else f"give --time-unit ({', '.join(SECONDS_PER)}), or "
     raise InputError(
         f"{table.path} has no ECG, PPG, heart rate or other signal that Somnolog knows among "
         f"{names.listed(table.labels)}, and its times, {typical:.4g} s apart, are no heartbeats; "
-        f"{unit}name a column like this: --channel ecg=LABEL"
+        f"{unit}name a column like this: --channel {'hr' if slow else 'ecg'}=LABEL"
     )
 
 

@@ -29,6 +29,7 @@ _HEAD_LINES = 2000
 _SAMPLE_ROWS = 1000
 _FOOTER_ROWS = 30
 _SMALL_BYTES = 8 << 20  # up to here every cell is kept as text, and looked at closely
+_COMMA_IN_DATE = (r"([^\W\d]{3}\.? \d\d?), ?((?:19|20)\d\d)\b", r"\1 \2")
 _STRAY_BLANKS = 3  # it takes so many lone empty rows, or more above the first sample, to be gaps
 
 
@@ -167,12 +168,8 @@ def read_table(path: Path, facts: Facts | None = None) -> Table:
     if all(map(is_blank, lines)):
         raise InputError(f"{path} is empty")
     try:
-        if not (
-            layout := find_layout(
-                [re.sub(facts.noise, "", line) for line in lines] if facts.noise else lines,
-                facts.skip,
-            )
-        ):
+        layout, facts = _laid_out(lines, facts)
+        if not layout:
             first = next(line for line in lines if not is_blank(line))
             raise InputError(
                 f"{path} holds no rows of data: no beats, samples or stages. It is text that "
@@ -184,16 +181,31 @@ def read_table(path: Path, facts: Facts | None = None) -> Table:
                 "one to a row"
             )
         small = _measure(path, layout) < _SMALL_BYTES
-        cells, slots, notices = _cells(path, layout, facts.noise, small)
+        cells, slots, notices = _cells(path, layout, facts, small)
     except MemoryError as error:
         raise InputError(f"{path} is too large for this computer's memory; split it") from error
     except (csv.Error, ValueError) as error:
         raise InputError(f"{path} is not a table that can be read: {error}".strip()) from error
     header = layout.header or list(facts.labels[: layout.width])
+    if layout.separator == "," and 0 < len(layout.header) < layout.width:
+        notices += (
+            f"the rows have {layout.width} cells and the header {len(header)} names; if a number "
+            "in them has a comma, the columns after it are misread",
+        )
     labels = [*header, *[""] * (layout.width - len(header))]
     labels = [label or str(place + 1) for place, label in enumerate(labels)]
     facts = replace(facts.with_stated(layout.preamble), notices=facts.notices + notices)
     return Table(path, labels, bool(header), layout.preamble, cells, facts, slots)
+
+
+def _laid_out(lines: list[str], facts: Facts) -> tuple[Layout | None, Facts]:
+    """A date like Jan 14, 2026 is one cell even without quotes, if the header then fits."""
+    layout = find_layout(list(map(facts.rewritten, lines)), facts.skip)
+    if not layout or layout.separator != "," or len(layout.header) == layout.width:
+        return layout, facts
+    mended = replace(facts, rewrites=(*facts.rewrites, _COMMA_IN_DATE))
+    other = find_layout(list(map(mended.rewritten, lines)), facts.skip)
+    return (other, mended) if other and len(other.header) == other.width else (layout, facts)
 
 
 def _measure(path: Path, layout: Layout) -> int:
@@ -207,10 +219,10 @@ def _measure(path: Path, layout: Layout) -> int:
 
 
 def _cells(
-    path: Path, layout: Layout, noise: str, small: bool
+    path: Path, layout: Layout, facts: Facts, small: bool
 ) -> tuple[Any, Ints | None, tuple[str, ...]]:
     width = layout.width
-    bodies = (re.sub(noise, "", text) if noise else text for text in _bodies(path, layout))
+    bodies = map(facts.rewritten, _bodies(path, layout))
     frames = [_frame(text, layout, small) for text in bodies if text.strip()]
     cells = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=range(width))
     del frames

@@ -14,7 +14,7 @@ from somnolog.basics.wall_clock import UNKNOWN_DATE
 from somnolog.errors import InputError
 from somnolog.readers.names import plain
 
-_HOUR_S, _DAY_S = 3600, 24 * 3600
+_HOUR_S, _HALF_DAY_S, _DAY_S = 3600, 12 * 3600, 24 * 3600
 _TIME = re.compile(
     r"(?<![\d:])(?P<h>\d{1,3}):(?P<m>\d\d?)(?::(?P<s>\d\d?))?(?:[.,:](?P<fraction>\d+))?(?![\d:])"
     r"(?:\s*(?P<half>[ap])\.?\s?(?:m\.?)?(?![^\W\d]))?"
@@ -34,6 +34,7 @@ _DATE = re.compile(
     rf"\d{{1,4}}|{_MONTH}[-/ ]*{_DAY}[-/, ]+\d{{2,4}})(?![\d:])",
     re.IGNORECASE,
 )
+_ZONE_NAME = re.compile(r" ?\[[A-Z]\w+/[\w/]+\]")  # as Java writes it, after the offset
 _WEEKDAY = r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?"
 _FILLER = re.compile(rf"{_WEEKDAY}|{_MONTH}|\b(?:[A-Z]{{1,3}}T|T|at)\b|\b\d{{4}}\b|[\W_T]", re.I)
 
@@ -63,6 +64,7 @@ def is_moment(cell: str) -> bool:
     """Whether it holds a date or a time of day, and no other words."""
     if len(cell) > 60 or not any(map(str.isdigit, cell)):
         return False
+    cell = _ZONE_NAME.sub("", cell)
     rest = _DATE.sub(" ", _TIME.sub(" ", cell, count=1), count=1)
     return rest != cell and len(_FILLER.sub("", rest)) <= 2 * bool(re.search(_MONTH, rest, re.I))
 
@@ -81,10 +83,18 @@ def parse_clock(
     """
     texts, which, clock_s, offsets_s = _aligned_parts(cells, path) or _all_parts(cells, path)
     dates, notices = _dates(texts, date_order, path)
+    if dates[0].year == UNKNOWN_DATE.year and texts[0] and "85" not in texts[0] and not notices:
+        notices = (f"{texts[0]!r} has no year, so only the time of day is used",)
     dated = not notices and dates[0] != UNKNOWN_DATE
     midnight = datetime.combine(dates[0] if dated else UNKNOWN_DATE, time())
     if len(set(dates)) > 1:
         shown_s = clock_s + _DAY_S * np.array([(day - dates[0]).days for day in dates])[which]
+    elif _shows_twelve_hours(clock_s):
+        shown_s = np.unwrap(clock_s % _HALF_DAY_S, period=_HALF_DAY_S)
+        shown_s += _HALF_DAY_S * (shown_s[0] >= _HOUR_S)
+        notices += (
+            "the clock goes from 12:59 to 1:00 without AM or PM, and is taken for a night's",
+        )
     else:
         shown_s = np.unwrap(clock_s, period=_DAY_S)
     zoned = np.isfinite(offsets_s).all()
@@ -97,6 +107,12 @@ def parse_clock(
     if zoned:
         start = start.replace(tzinfo=timezone(timedelta(seconds=offsets_s[first])))
     return ClockTimes(start, np.round(seconds - seconds[first], 6), notices)
+
+
+def _shows_twelve_hours(clock_s: Floats) -> bool:
+    hours = clock_s // _HOUR_S
+    wraps = (hours[:-1] == 12) & (hours[1:] == 1)
+    return bool(wraps.any() and hours.min() == 1 and hours.max() == 12)
 
 
 # The dates' texts, which of them each cell has, its seconds since midnight, and its offset from UTC
@@ -152,7 +168,7 @@ def _with_colons(cell: str) -> str:
 
 
 def _parts(cell: str, path: Path) -> tuple[str, float, float]:
-    cell = _with_colons(cell)
+    cell = _with_colons(_ZONE_NAME.sub("", cell))
     found = _TIME.search(cell)
     if not found and is_moment(cell):  # a spreadsheet leaves midnight out
         return cell.strip(), 0.0, np.nan

@@ -13,21 +13,33 @@ from somnolog.readers.options import ReadOptions
 from somnolog.readers.stage_labels import STAGE_HEADING, stage_of
 from somnolog.readers.text import beats
 from somnolog.readers.text.cells import Table
+from somnolog.readers.text.stamps import with_stamps_spelt
 from somnolog.readers.text.time_column import is_clock
 from somnolog.recording import Channel
 
-# What the name of a file without a header says of its last column
-_TELLING_NAMES = {"hr": r"heart ?rate|\bhr\b", "activity": r"counts|activity", "rr": r"\b(rr|ibi)"}
+# What a file's name says of a column that has no name, or is only called a value
+_TELLING_NAMES = {
+    "hr": r"heart ?rate(?! var)|\bhr\b",
+    "activity": r"counts|activity",
+    "rr": r"\b(rr|ibi)",
+    "spo2": r"spo2",
+}
+_PERSON = r"^(subject|participant|patient|user|mesa) ?(id)?$"
 _WITH_UNIT = re.compile(r"-?[\d.,]*\d ?(m?s|sec|[mu\N{MICRO SIGN}]V|m?g|bpm|BPM)")
 _HEART_WAVES = (Channel.ECG, Channel.PPG, Channel.PPG_IR, Channel.PPG_RED)
 
 
 def assigned(table: Table, options: ReadOptions) -> tuple[Table, dict[str, list[int]]]:
     """For each role, the columns that can fill it. The table gains the notices that go with it."""
-    table = _with_units_in_labels(table).without_footer()
+    table = with_stamps_spelt(_with_units_in_labels(table).without_footer())
+    _refuse_several_people(table)
     if not table.has_header and not table.facts.roles:
         table = _with_guessed_columns(table, options)
     roles = table.roles(options)
+    if roles.keys() == {"time"} and table.named("^value$") and (told := _told_by_name(table)):
+        guess = {"^value$": "the file's name says so"}
+        facts = replace(table.facts, roles={told: ("^value$",)}, guesses=guess)
+        roles = (table := replace(table, facts=facts)).roles(options)
     if "rr" in roles:
         table = beats.one_interval_a_row(table, roles["rr"][0])
     empty, worded = [], []
@@ -81,7 +93,7 @@ def _intervals_serve(table: Table, roles: dict[str, list[int]]) -> bool:
 
 
 def _with_guessed_columns(table: Table, options: ReadOptions) -> Table:
-    width, name = len(table.labels), names.plain(stem(table.path))
+    width = len(table.labels)
     if options.channels.keys() - {"time"}:
         return table
     if table.facts.signal and (width == 1 or is_clock(table, 0) or width == 2):
@@ -89,7 +101,11 @@ def _with_guessed_columns(table: Table, options: ReadOptions) -> Table:
         return replace(table, labels=labels + table.labels[2:])
     if options.channels:
         return table
-    told = next((role for role, way in _TELLING_NAMES.items() if re.search(way, name)), None)
+    told = _told_by_name(table)
+    if width > 3 and is_clock(table, 0) and _show_gravity(table, range(1, 4)):
+        roles = {role: (f"^{at}$",) for at, role in enumerate(("time", *"xyz"), 1)}
+        guess = {"^2$": "with the next two it measures 1 g"}
+        return replace(table, facts=replace(table.facts, roles=roles, guesses=guess))
     if width == 2 and told:
         return replace(table, facts=replace(table.facts, roles={"time": ("1",), told: ("2",)}))
     _refuse_hypnogram(table)
@@ -104,8 +120,33 @@ def _with_guessed_columns(table: Table, options: ReadOptions) -> Table:
     )
 
 
+def _told_by_name(table: Table) -> str | None:
+    name = names.plain(stem(table.path))
+    return next((role for role, way in _TELLING_NAMES.items() if re.search(way, name)), None)
+
+
+def _show_gravity(table: Table, columns: range) -> bool:
+    if not all(map(table.is_numeric, columns)):
+        return False
+    return bool(abs(np.nanmedian(np.hypot.reduce(list(map(table.numbers, columns)))) - 1) < 0.1)
+
+
+def _refuse_several_people(table: Table) -> None:
+    """A bare `id` may number rows or packets, but before `time` and `value` it is a person's."""
+    keyed = list(map(names.plain, table.labels)) == ["id", "time", "value"]
+    for at in [0] if keyed else table.named(_PERSON)[:1]:
+        people = table.text(at).replace("", None).dropna().unique().tolist()
+        if 1 < len(people) <= len(table) / 20:
+            raise InputError(
+                f"{table.path} holds the rows of {len(people)} people, by its column "
+                f"{table.labels[at]!r}: {names.listed(people)}. Give each a file"
+            )
+
+
 def _refuse_hypnogram(table: Table) -> None:
-    named = [at for at in table.named(STAGE_HEADING) if "stag" in names.plain(table.labels[at])]
+    named = [
+        at for at in table.named(STAGE_HEADING) if re.search("(?i)stag|hypno", table.labels[at])
+    ]
     for column in range(len(table.labels)):
         cells = set(table.sample(column))
         worded = {cell for cell in cells if re.search("[a-zA-Z]", cell)} - {"N"}

@@ -17,9 +17,9 @@ _BARE_RATE = re.compile(
     rf"^(?!.*(?:filt|notch|pass|mains|band|cut)).*?{_NUMBER} ?Hz\b", re.I | re.M
 )
 _STEP = re.compile(
-    r"\b(?:epoch|sampl\w*|window)[ _]?(?:length|period|interval|duration)\b"
+    r"(?:\b(?:epoch|sampl\w*|window)[ _]?(?:length|period|interval|duration)\b|^interval(?==))"
     rf"([^\d\n]{{0,16}})(?:(\d+):(\d\d):)?{_NUMBER} ?([a-z]*)",
-    re.I,
+    re.I | re.M,
 )
 _STARTS = (
     re.compile(
@@ -34,7 +34,7 @@ _SIGNAL = re.compile(
     r"^\W*(?:signal(?: type| id| name)?|channel|lead|sensor|labels?)[:=,]+\s*(.+)", re.I | re.M
 )
 _UNIT = re.compile(r"^\W*units?[:=,]+[ \t]*(\S+)", re.I | re.M)
-_DATE_FORMAT = re.compile(r"date format\W+([dm])", re.I)
+_DATE_FORMAT = re.compile(r"(?:date format\W+|\b(?=dd\W+mm\W+yy|mm\W+dd\W+yy))([dm])", re.I)
 _SECONDS = {"ms": 1e-3, "msec": 1e-3, "milliseconds": 1e-3, "min": 60, "minute": 60, "minutes": 60}
 
 
@@ -51,7 +51,7 @@ class Facts:
     signal: str = ""  # what the one column of values holds, with its unit
     skip: int = 0  # lines at the top that look like data and are not
     labels: tuple[str, ...] = ()  # for a table without a header
-    noise: str = ""  # a pattern in the rows that is no part of any cell
+    rewrites: tuple[tuple[str, str], ...] = ()  # patterns in the rows, and what each stands for
     # For these roles, patterns in place of the usual names; the first that matches counts
     roles: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     guesses: Mapping[str, str] = field(default_factory=dict)  # why a vague label is taken
@@ -66,6 +66,11 @@ class Facts:
     overlaid: bool = False  # a stage may interrupt another
     ignored: tuple[str, ...] = ()  # what the file holds beside the table
     notices: tuple[str, ...] = ()
+
+    def rewritten(self, text: str) -> str:
+        for pattern, meaning in self.rewrites:
+            text = re.sub(pattern, meaning, text, flags=re.MULTILINE)
+        return text
 
     def with_stated(self, preamble: str) -> "Facts":
         """Filled in from the lines above the table."""

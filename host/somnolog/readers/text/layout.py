@@ -116,6 +116,8 @@ class _Rows:
     def _fits(self, row: list[str]) -> bool:
         if not self.valued:
             return _has_stage(row) if self.staged else len(row) >= self.width > 1
+        if self.valued[0] == 0 and _is_keyed(row):
+            return False
         cells = [row[at] for at in self.valued if at < len(row)]
         values = sum(map(_is_value, cells))
         missing = sum(cell.lower() in MISSING for cell in cells)
@@ -131,6 +133,8 @@ class _Rows:
                 and sum(map(_is_exact_heading, row)) > 1
                 and not any(map(_is_value, row))
             )
+        if self.width == 1 and re.search(r"[^\W\d][,;]\S", row[0]):  # such as Lead,Lead I
+            return False
         texts = [cell for cell in row if cell and not _is_value(cell)]
         return 2 * len(texts) >= sum(map(bool, row)) and not any(map(_STATEMENT.search, row[:1]))
 
@@ -145,7 +149,9 @@ class _Rows:
                 headers.append(at)
             elif not any(self.is_data[headers[-1] + 1 : at]):
                 rival = self.cells[headers[-1]]
-                if known >= _known(rival) and not _are_units(row) and not self.is_data[at]:
+                summary = any(any(map(_is_value, r)) for r in self.cells[headers[-1] + 1 : at])
+                better = known >= _known(rival) or (summary and known > 1)
+                if better and not _are_units(row) and not self.is_data[at]:
                     headers[-1] = at
             elif self.valued and sum(map(_is_exact_heading, row)) > 1:
                 headers.append(at)
@@ -170,6 +176,7 @@ class _Rows:
             if 0 < start == at and set(row) == {"-"}:  # a row of units, where there are none
                 continue
             spoilt = start > 0 and not self.commented[at] and not _are_units(row)
+            spoilt = spoilt and not _is_keyed(row)
             digits = any(re.search(r"\d", cell) and not _STATEMENT.search(cell) for cell in row)
             if self.is_data[at] or (spoilt and (not self.valued or digits)):
                 return at
@@ -181,6 +188,11 @@ _is_value = lru_cache(4096)(is_value)
 
 def _has_stage(row: list[str]) -> bool:
     return any(len(cell) < 30 and stage_of(cell) is not None for cell in row)
+
+
+def _is_keyed(row: list[str]) -> bool:
+    """Such as "Range=" and then a value for each column."""
+    return bool(row) and row[0].endswith((":", "="))
 
 
 def _is_comment(line: str) -> bool:
@@ -263,7 +275,7 @@ def _are_units(cells: list[str]) -> bool:
 
 
 def _with_units(header: list[str], under: list[list[str]]) -> list[str]:
-    header = [re.sub(r"(?i)^(labels?|columns?) *[:=]+ *", "", header[0]), *header[1:]]
+    header = [re.sub(r"(?i)^(labels?|columns?|channeltitle) *[:=]+ *", "", header[0]), *header[1:]]
     units = next(filter(_are_units, under), [])[: len(header)]
     return [
         f"{name} ({unit[1:-1] if unit[0] in '([' else unit})"

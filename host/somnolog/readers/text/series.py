@@ -198,7 +198,11 @@ class _Reading:
         table = self.table
         for column in table.named(table.facts.invalid)[:1]:
             self.used["invalid"] = column
-            if (flagged := table.numbers(column) > 0).any():
+            if table.is_numeric(column):
+                flagged = table.numbers(column) > 0
+            else:
+                flagged = table.text(column).str.lower().isin(("true", "yes")).to_numpy()
+            if flagged.any():
                 self.notices.append(
                     f"{flagged.sum()} row(s) marked {table.labels[column]!r} are left out"
                 )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from somnolog.basics import wall_clock
-from somnolog.basics.arrays import Floats
+from somnolog.basics.arrays import Floats, Ints
 from somnolog.basics.wall_clock import UNKNOWN_DATE
 from somnolog.errors import InputError
 from somnolog.readers import names
@@ -21,8 +21,10 @@ from somnolog.readers.text.numbers import MISSING
 _UNIX_S = (6e8, 4e9)  # the years 1989 to 2096
 _SERIAL_DAYS, _SERIAL_ZERO = (32_000, 72_000), datetime(1899, 12, 30)  # a spreadsheet's dates
 _UNITS_S = (1.0, 1e-3, 1e-6, 1e-9)
+_DAY_S = 24 * 3600
 _CHECKED_ROWS = 2000
 _LATEST_PACKET_S = 10
+_MOST_RESTARTS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +85,22 @@ def time_axis(table: Table, column: int, options: ReadOptions, least_step: float
         return TimeAxis(np.round((values - first) * 86400, 3), start, columns=columns)
     if unix := _unix(first, (scale,) if scale else _UNITS_S):
         return TimeAxis((values - first) * unix[1], unix[0], columns=columns)
+    if scale in (None, 1) and (axis := _since_midnight(values)):
+        return replace(axis, columns=columns)
     start, notices = stated_start(table, options)
     return TimeAxis(values * (scale or 1), start, bool(scale), notices, columns)
+
+
+def _since_midnight(values: Floats) -> TimeAxis | None:
+    """Seconds of the day, which show themselves by starting again at 86,400."""
+    known = values[np.isfinite(values)]
+    wraps = (known[:-1] > _DAY_S - 900) & (known[1:] < 900)
+    if not wraps.any() or known.max() > _DAY_S or (np.diff(known) < -60).sum() > wraps.sum():
+        return None
+    seconds = values.copy()
+    seconds[np.isfinite(values)] = known - known[0] + _DAY_S * np.append(0, wraps.cumsum())
+    start = datetime.combine(UNKNOWN_DATE, time()) + timedelta(seconds=known[0])
+    return TimeAxis(seconds, start, notices=("the times are taken for seconds since midnight",))
 
 
 def stated_start(table: Table, options: ReadOptions) -> tuple[datetime | None, tuple[str, ...]]:
@@ -125,19 +141,38 @@ def _dated(table: Table, timer: int, clock: int, options: ReadOptions) -> TimeAx
         return None
     zero = 0 if timer in table.named("^time s$") else np.nanmin(values)
     for unit_s in (scale,) if scale else _UNITS_S:
-        seconds = (values - zero) * unit_s
+        seconds, restarts = (values - zero) * unit_s, ()
+        if scale and 0 < len(after := np.flatnonzero(np.diff(seconds) < -2)) <= _MOST_RESTARTS:
+            seconds = _carried_on(seconds, after, table, clock, options)
+            restarts = (
+                f"{table.labels[timer]!r} starts again {len(after)} time(s), so the clock "
+                "says how long each pause was",
+            )
         leads_s = (shown.seconds - seconds[rows])[both]
         astray_s = (leads_s - leads_s[0] + 1800) % 3600 - 1800  # the clocks may have changed
         allowed_s = _LATEST_PACKET_S + 1e-3 * np.ptp(shown.seconds[both])
         if (np.abs(astray_s) < (60 if scale else 0) + allowed_s).all() and np.ptp(leads_s) < 3700:
             start = shown.start and wall_clock.later(shown.start, float(leads_s[0]))
             notices = tuple(notice for notice in shown.notices if "summer" not in notice)
+            if (drift_s := np.abs(astray_s).max()) > allowed_s:
+                notices += (f"the clock and the timer, which is used, part by {drift_s:.0f} s",)
             columns = (
                 ("time", timer),
                 *(("start" if r == "time" else r, c) for r, c in shown.columns),
             )
-            return TimeAxis(seconds, start, True, notices, columns)
+            return TimeAxis(seconds, start, True, notices + restarts, columns)
     return None
+
+
+def _carried_on(
+    seconds: Floats, after: Ints, table: Table, clock: int, options: ReadOptions
+) -> Floats:
+    """A timer that starts again when its sensor reconnects, with the clock's step at each place."""
+    shown_s = _from_clock(table, clock, options, np.ravel([after, after + 1], "F")).seconds
+    pauses_s = np.fmax(shown_s[1::2] - shown_s[::2], np.nanmedian(np.diff(seconds)))
+    added_s = np.zeros(len(seconds))
+    added_s[after + 1] = pauses_s - np.diff(seconds)[after]
+    return seconds + added_s.cumsum()
 
 
 def _is_date(table: Table, column: int) -> bool:
@@ -164,7 +199,7 @@ def _from_clock(
     seconds = np.full(len(cells), np.nan)
     seconds[known] = times.seconds
     axis = TimeAxis(seconds, times.start, notices=times.notices, columns=columns)
-    if not undated or dates is not None:
+    if not undated or dates is not None or (table.facts.own_counts and not table.facts.start):
         return axis
     return replace(axis, start=_start_without_date(times.start, stated_start(table, options)[0]))
 

@@ -22,6 +22,7 @@ __all__ = ["MAX_SAMPLES", "even_axis", "read_waveforms", "signals_in"]
 _FAST_CHANNELS = (Channel.ECG, Channel.PPG, Channel.PPG_IR)
 _SLOW_STEP_S = 0.2  # from here on values are readings, and nothing lies between two of them
 _SAME_RATE = 0.02
+_LEAST_RETURN_S = 2  # packets may come out of order by less
 _LEAST_GAP_S = 1.0  # that is told as an event
 
 
@@ -46,6 +47,8 @@ def signals_in(
 ) -> tuple[Recording, dict[str, int]]:
     """A recording of the waveforms, and the column that each came from."""
     fast = any(channel in roles for channel in _FAST_CHANNELS)
+    if axis and axis.start and roles.keys() & {"hr", Channel.SPO2}:
+        fast = False  # slow rows are then readings, and a column like ECGAmplitude is left out
     grid, axis, notices = _table_grid(table, axis, options, fast)
     if early := _early(grid):
         notices += (f"{early} row(s) before time 0 dropped",)
@@ -97,6 +100,26 @@ def _counted(numbers: Floats, slots: Ints) -> Ints:
     return np.append(0, steps.clip(1).cumsum()) if len(steps) and np.median(steps) == 1 else slots
 
 
+def _without_overlap(table: Table, axis: TimeAxis) -> TimeAxis:
+    """Rows that go over the same time again would be shuffled in, and double the rate."""
+    if not (np.diff(seconds := axis.seconds) < -_LEAST_RETURN_S).any():
+        return axis
+    returns = np.append(False, np.diff(seconds) < -_LEAST_RETURN_S)
+    crossings = np.count_nonzero(np.diff(returns.cumsum()[np.argsort(seconds, kind="stable")]))
+    if returns.mean() > 0.01 or crossings <= 4 * returns.sum():  # they are merely out of order
+        return axis
+    again = np.append(False, seconds[1:] <= np.fmax.accumulate(seconds)[:-1])
+    again &= returns.cumsum() > 0
+    fault = f"the times go back at data row {returns.argmax() + 1}"
+    if again.mean() > 0.1 and not table.cells.duplicated()[again].all():
+        raise InputError(
+            f"{table.path}: {fault}, and other samples follow for the same times. If it holds "
+            "several recordings, split it; if its timer wraps, give --rate HZ"
+        )
+    notice = f"{fault}; {again.sum()} row(s) for times that were already past are dropped"
+    return replace(axis, seconds=np.where(again, np.nan, seconds), notices=(*axis.notices, notice))
+
+
 def _table_grid(
     table: Table, axis: TimeAxis | None, options: ReadOptions, fast: bool
 ) -> tuple[_Grid, TimeAxis, tuple[str, ...]]:
@@ -107,6 +130,7 @@ def _table_grid(
             raise InputError(f"{table.path} has no time column and states no rate; give --rate HZ")
         return _stated_grid(*even, table.path), even[0], ()
     if not even:
+        axis = _without_overlap(table, axis)
         return _grid(axis.seconds, table.path, fast), axis, ()
     rate_hz, notices = even[1], ()
     try:
@@ -149,7 +173,7 @@ def _grid(seconds: Floats, path: Path, fast: bool = False) -> _Grid:
     if (fast and step_s > 0.1) or step_s < 1 / MAX_RATE_HZ:
         raise InputError(
             f"{path}: its rows are {step_s:.4g} s apart, which cannot be an ECG or a pulse "
-            "wave; give --time-unit ms, or --rate HZ"
+            "wave; give --time-unit ms (or us, or ns), or --rate HZ"
         )
     check_duration(span_s, path)
     steps_s = np.diff(time_s)
