@@ -39,7 +39,7 @@ Channels = Annotated[
     ),
 ]
 TimeUnit = Annotated[
-    str | None, Option(metavar="s|ms|us|ns|min", help="The unit of a time column.")
+    str | None, Option(metavar="s|ms|us|ns|min|h", help="The unit of a time column.")
 ]
 DateOrder = Annotated[
     str | None, Option(metavar="dmy|mdy", help="How to read a date like 01/02/2026.")
