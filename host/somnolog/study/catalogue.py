@@ -18,6 +18,7 @@ _MODULES = (
     "features.heart_rate",
     "methods.pulse_depth.features",
     "methods.sleep_states.features",
+    "features.levels",
 )
 
 

@@ -41,7 +41,7 @@ def test_three_classes_stay_three_and_a_bare_stage_has_a_vote():
     assert np.isnan(both.hypnogram.probabilities[:, Stage.DEEP]).all()
 
 
-@pytest.mark.parametrize("method", ["default", "cardioresp-qda", "rules"])
+@pytest.mark.parametrize("method", ["default", "ecg-ppg-lda", "rules"])
 def test_real_eeg_moves_the_epochs_that_it_covers(made_up, beats_only, waking_eeg, method):
     late = {Channel.EEG: replace(waking_eeg, start_s=2400)}  # the made-up heart is in deep sleep
     recording = beats_only(made_up.beats_s, signals=late)

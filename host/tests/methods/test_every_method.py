@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from somnolog import Model, Settings, Stage, analyze
+from benchmarks.staging import as_heart_rate, pooled_kappa
+from somnolog import Model, Settings, Stage, analyze, read_scoring
 from somnolog.errors import ModelError, UsageError
+from somnolog.recording import Series
 
 SHIPPED = ["default", "cardioresp-qda", "ecg-ppg-lda", "pulse-depth", "rules", "gmm-hmm"]
 THREE = ("cardioresp-qda", "ecg-ppg-lda")
@@ -15,17 +17,17 @@ THREE = ("cardioresp-qda", "ecg-ppg-lda")
 
 @pytest.mark.parametrize("source", ["slog", "beats_csv"])
 @pytest.mark.parametrize("method", SHIPPED)
-def test_it_stages_a_log_and_a_beats_file(request, somnolog, tmp_path, method, source):
+def test_it_stages_a_log_and_a_beats_file(request, somnolog, made_up, tmp_path, method, source):
     path = request.getfixturevalue(source)
     assert somnolog("analyze", path, "-o", tmp_path, "--method", method, "--no-report").status == 0
     with (tmp_path / path.stem / "hypnogram.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert list(rows[0]) == ["epoch", "start_s", "stage", "p_wake", "p_light", "p_deep", "p_rem"]
     assert [row["start_s"] for row in rows] == [str(30 * epoch) for epoch in range(240)]
-    found = {row["stage"] for row in rows}
-    assert len(found) > 1 and found <= (
-        {"W", "NREM", "REM"} if method in THREE else {"W", "LIGHT", "DEEP", "REM"}
-    )
+    expected = {"W", "NREM", "REM"} if method in THREE else {"W", "LIGHT", "DEEP", "REM"}
+    assert expected - {"DEEP"} <= {row["stage"] for row in rows} <= expected
+    found = read_scoring(tmp_path / path.stem / "hypnogram.csv").hypnogram.stages
+    assert pooled_kappa([made_up.stages], [found]) > 0.4  # the made-up stages are plain to see
     given = np.array([[float(row[key] or "nan") for key in list(row)[3:]] for row in rows])
     assert np.isnan(given).all(axis=0).tolist() == [
         method == "rules" or (method in THREE and c == 2) for c in range(4)
@@ -61,6 +63,39 @@ def test_a_model_of_format_1_still_stages_as_it_did(made_up, beats_only, method)
     ).hypnogram.stages
     expected = json.loads((folder / "stages.json").read_text())[method]
     assert np.mean(stages == [int(letter) if letter != "?" else -1 for letter in expected]) > 0.98
+
+
+def test_a_model_of_format_1_warns_of_a_heart_rate(made_up, beats_only):
+    model = Path(__file__).parent / "v1" / "gmm-hmm.json"
+    analysis = analyze(as_heart_rate(beats_only(made_up.beats_s)), Settings(model=model))
+    assert analysis.hypnogram.scored.any() and "do not trust" in analysis.warnings[0]
+
+
+@pytest.mark.parametrize(("form", "stages_all"), [("mended", True), ("published", False)])
+def test_where_beats_give_out_a_heart_rate_needs_a_model_of_its_own(
+    made_up, beats_only, form, stages_all
+):
+    rate = as_heart_rate(beats_only(made_up.beats_s)).heart_rate_bpm
+    night = beats_only(made_up.beats_s[made_up.beats_s < 3600], 7200, heart_rate_bpm=rate)
+    settings = Settings("cardioresp-qda", options={"form": form})
+    scored = analyze(night, settings).hypnogram.scored
+    assert scored[:120].all() and set(scored[121:]) == {stages_all}
+    analysis = analyze(replace(night, beats=None), settings)
+    assert ("needs single beats" in str(analysis.quality.problems)) != stages_all
+
+
+@pytest.mark.parametrize("method", ["rules", "gmm-hmm"])
+def test_an_accelerometer_joins_beats_though_no_training_night_had_both(
+    made_up, beats_only, method
+):
+    time_s = np.arange(0, 7200, 15.0)
+    tossing = Series(time_s, 200.0 * ((time_s >= 2400) & (time_s < 3000)))
+    still, moved = (
+        analyze(beats_only(made_up.beats_s, activity=counts), Settings(method)).staging
+        for counts in (None, tossing)
+    )
+    assert still.hypnogram.asleep[82:98].all() and moved.hypnogram.asleep[82:98].mean() < 0.3
+    assert "activity" in moved.signals and "activity" not in still.signals
 
 
 def test_methods_without_labels_ship_no_model_and_say_how_to_train_one(

@@ -3,8 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from somnolog import get_method
+from benchmarks.staging import as_heart_rate
+from somnolog import Model, Settings, analyze, get_method
 from somnolog.methods.base.method import Example
+from somnolog.outputs.report import night_page
 from somnolog.recording import Channel, Signal
 from somnolog.signals.night import Night
 from somnolog.simulation.synthetic import synthetic_night
@@ -27,6 +29,23 @@ def test_each_population_gets_its_own_chain_and_a_new_patient_the_likelier(made_
     assert set(model.parameters["chains"]) == {"severe", "other"}
     chosen = [method.features_of(patient(2, severe).prepared, model)[0] for severe in (False, True)]
     assert chosen == ["other", "severe"]
+
+
+@pytest.mark.parametrize("name", ["gmm-hmm", "gmm-hmm-published"])
+def test_the_shipped_chains_are_of_two_populations(name):
+    assert set(Model.shipped(name).parameters["chains"]) == {"severe", "other"}
+
+
+@pytest.mark.parametrize("method", ["rules", "gmm-hmm"])
+def test_transients_mark_sleep_as_disturbed(made_up, beats_only, method):
+    night = beats_only(made_up.beats_s)
+    analysis = analyze(night, Settings(method))
+    spans = [(e.start_s // 30, -(-e.end_s // 30)) for e in analysis.events if e.kind == "transient"]
+    broken = {epoch for first, stop in spans for epoch in range(int(first), int(stop))}
+    minutes = analysis.hypnogram.asleep[sorted(broken)].sum() / 2
+    assert 0 < minutes == analysis.summary()["disturbed_sleep"]["total_min"]
+    assert "disturbed by transients" in night_page(analysis)
+    assert analyze(as_heart_rate(night), Settings(method)).summary()["disturbed_sleep"] is None
 
 
 @pytest.mark.parametrize(

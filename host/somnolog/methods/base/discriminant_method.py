@@ -1,17 +1,22 @@
 """The base of methods that are one Gaussian discriminant on selected features."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from somnolog.basics.arrays import any_known
+import numpy as np
+
+from somnolog.basics.arrays import Floats, any_known
 from somnolog.errors import UsageError
 from somnolog.hypnogram import THREE_CLASSES, Hypnogram
 from somnolog.learning.discriminant import Discriminant, Moments, total
 from somnolog.learning.model import Model
 from somnolog.learning.selection import Merit, Subset, floating_forward, held_out_kappa
 from somnolog.methods.base.feature_method import Examples, Tabled, TabledMethod
+from somnolog.methods.base.options import in_training
 from somnolog.recording import Event
+
+_LEAST_TO_SEARCH = 20  # epochs
 
 
 @dataclass(frozen=True)
@@ -24,48 +29,72 @@ class DiscriminantMethod(TabledMethod):
     quadratic: ClassVar[bool] = True
     search: ClassVar[Callable[[int, Merit], Subset]] = floating_forward
 
-    features: str = "search"
-    shrinkage: float = 0.1
+    features: str = in_training("search")
+    shrinkage: float = in_training(0.1)
 
     def __post_init__(self) -> None:
         if not 0 <= self.shrinkage <= 1:
             raise UsageError(f"shrinkage lies between 0 and 1, and {self.shrinkage} does not")
         known = {name for group in self.groups for name in group.names}
-        if strangers := [name for name in self._wanted() if name not in known]:
+        if strangers := [name for name in self.wanted() if name not in known]:
             choices = ", ".join(("search", "all", *self.presets))
             raise UsageError(
                 f"{self.name} has no feature {strangers[0]!r}; give names, or {choices}"
             )
 
     def fit(self, examples: Examples) -> Model:
-        names = self.required(examples, self._wanted())
-        rows = [example.prepared.select(names) for example in examples]
-        labels = [self.labels(example) for example in examples]
-        moments = total(
-            Moments.of(x, y, len(self.classes)) for x, y in zip(rows, labels, strict=True)
-        )
-        discriminant, chosen = self._discriminant(moments), tuple(range(len(names)))
-        if self.features == "search" and moments.counts.sum() >= 20:
-            subjects = [example.subject for example in examples]
-            merit = held_out_kappa(rows, labels, subjects, self._discriminant, len(self.classes))
-            chosen = type(self).search(len(names), merit)
-        lacking = [n for n in self._wanted() if not any(name.endswith(n) for name in names)]
-        return Model(
-            self.name,
-            tuple(names[column] for column in chosen),
-            discriminant.select(chosen).to_parameters(),
-            {"features_not_in_the_data": lacking},
-        )
+        return self.fit_by_source(examples, self._fit)
 
     def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
+        return self.likeliest(self.posterior(prepared, model)), []
+
+    def likeliest(self, posterior: Floats) -> Hypnogram:
+        known = any_known(posterior)
+        return Hypnogram.from_probabilities(np.nan_to_num(posterior), self.classes, known)
+
+    def posterior(self, prepared: Tabled, model: Model) -> Floats:
+        """NaN in an epoch that has none of the model's features."""
         x = prepared.select(model.features)
         posterior = Discriminant.from_parameters(model.parameters).posterior(x)
-        return Hypnogram.from_probabilities(posterior, self.classes, any_known(x)), []
+        return np.where(any_known(x)[:, None], posterior, np.nan)
 
-    def _wanted(self) -> tuple[str, ...]:
+    def wanted(self) -> tuple[str, ...]:
         if self.features in ("search", "all"):
             return self.candidates
         return self.presets.get(self.features) or tuple(map(str.strip, self.features.split(",")))
 
-    def _discriminant(self, moments: Moments) -> Discriminant:
+    def rows(self, prepared: Tabled, names: Sequence[str]) -> Floats:
+        """What the discriminant reads: one or more blocks, each with a column for each name."""
+        return prepared.select(names)
+
+    def discriminant(self, moments: Moments) -> Discriminant:
         return Discriminant.fit(moments, quadratic=self.quadratic, shrinkage=self.shrinkage)
+
+    def parameters(self, examples: Examples, moments: Sequence[Moments]) -> dict[str, Any]:
+        return self.discriminant(total(moments)).to_parameters()
+
+    def _fit(self, examples: Examples) -> Model:
+        names = self.required(examples, self.wanted())
+        lacking = [n for n in self.wanted() if not any(name.endswith(n) for name in names)]
+        if self.features == "search":
+            names = self._searched(examples, names)
+        moments = [
+            Moments.of(self.rows(each.prepared, names), self.labels(each), len(self.classes))
+            for each in examples
+        ]
+        parameters = self.parameters(examples, moments)
+        return Model(self.name, names, parameters, {"features_not_in_the_data": lacking})
+
+    def _searched(self, examples: Examples, names: tuple[str, ...]) -> tuple[str, ...]:
+        rows = [self.rows(example.prepared, names) for example in examples]
+        labels = [self.labels(example) for example in examples]
+        complete = np.isfinite(np.vstack(rows)).all(axis=1) & (np.concatenate(labels) >= 0)
+        if complete.sum() < _LEAST_TO_SEARCH:
+            return names
+        subjects = [example.subject for example in examples]
+        merit = held_out_kappa(rows, labels, subjects, self.discriminant, len(self.classes))
+        blocks = range(0, rows[0].shape[1], len(names))
+        chosen = type(self).search(
+            len(names), lambda subset: merit(tuple(b + at for b in blocks for at in subset))
+        )
+        return tuple(names[at] for at in chosen)

@@ -1,19 +1,25 @@
 """The base of methods that name their features and stage from a table of them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
-from somnolog.basics.arrays import Floats, Ints
+from somnolog.basics.arrays import Floats, Ints, Mask
 from somnolog.errors import ModelError
+from somnolog.features import context, population
 from somnolog.features.groups import FROM_RHYTHM, FeatureGroup, FeatureTable, tabulate
 from somnolog.hypnogram import Hypnogram, Stage
 from somnolog.learning.model import Model
-from somnolog.methods.base.method import Coverage, Example, Method, Staging
+from somnolog.measures.filters import moving_mean
+from somnolog.methods.base import heart_sources
+from somnolog.methods.base.heart_sources import BEATS, HEART_RATE
+from somnolog.methods.base.method import LEAST_EPOCHS, Coverage, Example, Method, Staging, overlaid
 from somnolog.recording import Event
 from somnolog.signals.night import Night
+from somnolog.signals.rhythm import Source
 
 _LEAST_SUPPORT = 0.8  # of the scored epochs, for a feature to be learnt from
 
@@ -26,10 +32,32 @@ class Tabled:
     table: FeatureTable
     breathes_by_rhythm_alone: bool
     other: Any = None
+    by_rate: Mask | None = None  # the usable epochs that have a heart rate, but no single beats
+    apnoea_weight: float = 0.0
+
+    @property
+    def source(self) -> str:
+        """What most of the night rests on."""
+        n_by_rate = 0 if self.by_rate is None else self.by_rate.sum()
+        return HEART_RATE if 2 * n_by_rate > self.coverage.usable.sum() else BEATS
 
     def select(self, names: Sequence[str]) -> Floats:
         """NaN in the epochs that cannot be staged."""
         return np.where(self.coverage.usable[:, None], self.table.select(names), np.nan)
+
+    def centred(self, names: Sequence[str], epochs: int = 1) -> Floats:
+        """Less the night's medians, which differ more between people than stages do.
+
+        Each value is the mean of so many epochs around it.
+        """
+        values = context.centred(self.select(names), self.coverage.usable)
+        return np.where(np.isnan(values), np.nan, moving_mean(values, epochs))
+
+    def only(self, names: Collection[str]) -> "Tabled":
+        """As if the night supported no other feature."""
+        kept = [name in names for name in self.table.names]
+        values = np.where(kept, self.table.values, np.nan)
+        return replace(self, table=replace(self.table, values=values))
 
 
 Examples = Sequence[Example[Tabled]]
@@ -40,20 +68,69 @@ class TabledMethod(Method[Tabled]):
     groups: ClassVar[tuple[FeatureGroup, ...]]
 
     def prepare(self, night: Night) -> Tabled:
-        return Tabled(
-            Coverage.of(night), tabulate(night, self.groups), night.breathes_by_rhythm_alone
-        )
+        coverage, table = Coverage.of(night), tabulate(night, self.groups)
+        by_rate = coverage.usable & (night.rhythm.source == Source.HEART_RATE)
+        weight = population.apnoea_weight(night)
+        return Tabled(coverage, table, night.breathes_by_rhythm_alone, None, by_rate, weight)
+
+    def by_source(self, examples: Examples) -> dict[str, Examples]:
+        """The nights that teach each part of a model: for single beats, and for a heart rate."""
+        scored = [example for example in examples if (self.labels(example) >= 0).any()]
+        if not scored:
+            raise ModelError(f"the training nights lack the signals that {self.name} needs")
+        groups = {s: [e for e in scored if e.prepared.source == s] for s in (BEATS, HEART_RATE)}
+        return {source: group for source, group in groups.items() if group}
+
+    def fit_by_source(self, examples: Examples, fit: Callable[[Examples], Model]) -> Model:
+        (source, first), *others = self.by_source(examples).items()
+        models = {source: fit(first)}
+        with suppress(ModelError):  # the features asked for may all need beats
+            models |= {source: fit(group) for source, group in others}
+        return heart_sources.bundled(models)
 
     def stage(self, prepared: Tabled, model: Model) -> Staging:
+        """Each epoch by the part of the model that learnt from its kind of signal, or else not."""
         if refusal := prepared.coverage.refusal():
             return refusal
-        missing = tuple(name for name in self.inputs(model) if name not in prepared.table.available)
+        by_rate = prepared.by_rate
+        if heart_sources.learnt_from(model) != BEATS or by_rate is None or not by_rate.any():
+            return self.stage_with(prepared, model)
+        if part := heart_sources.heart_rate_part(model):
+            rough = self.stage_with(prepared, part)
+        else:
+            rough = self._refusal(prepared, model)
+        with_beats = replace(prepared.coverage, usable=prepared.coverage.usable & ~by_rate)
+        if with_beats.usable.sum() < LEAST_EPOCHS:
+            return rough
+        fine = self.stage_with(replace(prepared, coverage=with_beats, by_rate=None), model)
+        if fine.reason:
+            return rough
+        return replace(fine, hypnogram=overlaid(fine.hypnogram, rough.hypnogram, by_rate))
+
+    def stage_with(self, prepared: Tabled, model: Model) -> Staging:
+        """By one part of a model."""
+        missing = self._missing(prepared, model)
         if len(missing) == len(self.inputs(model)):
-            reason = f"the night has none of the signals that this {self.name} model needs"
-            unscored = Hypnogram(np.full(len(prepared.table), Stage.UNSCORED.value))
-            return Staging(unscored, missing_features=missing, reason=reason)
+            return self._refusal(prepared, model)
         hypnogram, events = self.decide(prepared, model)
-        return Staging(hypnogram, prepared.coverage.signals, missing, tuple(events))
+        notices = heart_sources.misfit(model, prepared.source, bool(missing))
+        signals = prepared.coverage.signals
+        return Staging(hypnogram, signals, missing, tuple(events), notices=notices)
+
+    def _missing(self, prepared: Tabled, model: Model) -> tuple[str, ...]:
+        available = prepared.table.available
+        return tuple(name for name in self.inputs(model) if name not in available)
+
+    def _refusal(self, prepared: Tabled, model: Model) -> Staging:
+        missing = self._missing(prepared, model)
+        reason = f"the night lacks all that this {self.name} model reads: {', '.join(missing)}"
+        if prepared.source == HEART_RATE:
+            reason = (
+                f"this {self.name} model needs single beats, from an ECG, a PPG or a list of their "
+                "times, and the night has only a heart rate"
+            )
+        unscored = Hypnogram(np.full(len(prepared.table), Stage.UNSCORED.value))
+        return Staging(unscored, missing_features=missing, reason=reason)
 
     def inputs(self, model: Model) -> tuple[str, ...]:
         """The table's columns that the model reads."""

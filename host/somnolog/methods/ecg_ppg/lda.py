@@ -5,19 +5,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from somnolog.basics.arrays import any_known
-from somnolog.features import cardiorespiratory
+from somnolog.features import cardiorespiratory, levels
 from somnolog.features.groups import FROM_RHYTHM
 from somnolog.hypnogram import Hypnogram
-from somnolog.learning.discriminant import Discriminant
 from somnolog.learning.model import Model
 from somnolog.learning.selection import exhaustive_or_best_first
-from somnolog.measures.filters import moving_mean
-from somnolog.methods.base.discriminant_method import DiscriminantMethod
 from somnolog.methods.base.feature_method import Tabled
+from somnolog.methods.base.two_form_discriminant import TwoFormDiscriminant, smoothed
 from somnolog.methods.ecg_ppg import corrections, features
 from somnolog.recording import Event
 
+_OWN = (*features.GROUPS, cardiorespiratory.RR)
 _PAPER = (
     "ppg_spectral_entropy",  # which the publication calls the spectral spread
     "rr_dfa_g181",
@@ -31,12 +29,12 @@ _PAPER = (
 
 
 @dataclass(frozen=True)
-class EcgPpgLda(DiscriminantMethod):
+class EcgPpgLda(TwoFormDiscriminant):
     name = "ecg-ppg-lda"
-    groups = (*features.GROUPS, cardiorespiratory.RR)
+    groups = (*_OWN, *levels.GROUPS)
     candidates = tuple(
         name
-        for group in groups
+        for group in _OWN
         for name in group.names
         if not name.startswith(FROM_RHYTHM) and name != features.WIDTH_HZ
     )
@@ -49,20 +47,11 @@ class EcgPpgLda(DiscriminantMethod):
     corrections: bool = True
 
     def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
-        discriminant, x = (
-            Discriminant.from_parameters(model.parameters),
-            prepared.select(model.features),
-        )
-        usable = any_known(x)
-        priors = np.tile(discriminant.priors, (len(x), 1))
-        posterior = np.where(usable[:, None], discriminant.posterior(x), np.nan)
-        posterior = np.nan_to_num(moving_mean(posterior, max(1, self.smoothing_epochs))) + 1e-9
+        posterior = smoothed(self.posterior(prepared, model), self.smoothing_epochs) + 1e-9
         if self.time_priors:
-            posterior *= corrections.priors_through_night(discriminant.priors, len(x)) / (
-                priors + 1e-9
-            )
+            posterior *= corrections.priors_through_night(np.ones(3), len(posterior))
         posterior /= posterior.sum(axis=1, keepdims=True)
-        hypnogram = Hypnogram.from_probabilities(posterior, self.classes, usable)
+        hypnogram = self.likeliest(posterior)
         if self.corrections:
             stages = corrections.without_short_runs(hypnogram.stages, posterior)
             hypnogram = replace(hypnogram, stages=stages)

@@ -1,6 +1,6 @@
 """WO 2009/144598: light against deep sleep, by a least-squares filter on fourteen variables.
 
-The default stager decides wake and REM first. It is trained along with the filter.
+The discriminant and its chain decide wake and REM first. They are trained along with the filter.
 """
 
 from dataclasses import dataclass, replace
@@ -14,6 +14,7 @@ from somnolog.errors import ModelError, UsageError
 from somnolog.hypnogram import FOUR_CLASSES, Hypnogram, Stage
 from somnolog.learning.model import Model
 from somnolog.methods.base.feature_method import Examples, Tabled, TabledMethod
+from somnolog.methods.base.options import in_training
 from somnolog.methods.default.chain_stager import ChainStager
 from somnolog.methods.pulse_depth import features
 from somnolog.recording import Event
@@ -29,8 +30,9 @@ class PulseDepth(TabledMethod):
     name = "pulse-depth"
     classes = FOUR_CLASSES
     groups = features.GROUPS
+    severity_cuts = (20, 40)
 
-    specificity: float = 0.9  # the share of light sleep that stays light in training
+    specificity: float = in_training(0.9)  # the share of light sleep that stays light in training
 
     def __post_init__(self) -> None:
         if not 0 < self.specificity < 1:
@@ -40,13 +42,15 @@ class PulseDepth(TabledMethod):
         return replace(super().prepare(night), other=ChainStager().prepare(night))
 
     def fit(self, examples: Examples) -> Model:
-        """The filter learns from the nights with single beats, if there are any."""
-        finest = [
-            e for e in examples if "depth_interval_hf_peak" in e.prepared.table.available
-        ] or examples
-        names = self.required(finest, [name for group in self.groups for name in group.names])
-        x = np.vstack([_lagged(e.prepared.select(names)) for e in finest])
-        stages = np.concatenate([self.labels(example) for example in finest])
+        model = self.fit_by_source(examples, self._fit_filter)
+        plain: list[Any] = [replace(each, prepared=each.prepared.other) for each in examples]
+        first = {"wake_and_rem": ChainStager().fit(plain).parameters}
+        return replace(model, parameters={**model.parameters, **first})
+
+    def _fit_filter(self, examples: Examples) -> Model:
+        names = self.required(examples, [name for group in self.groups for name in group.names])
+        x = np.vstack([_lagged(e.prepared.select(names)) for e in examples])
+        stages = np.concatenate([self.labels(example) for example in examples])
         nrem = np.isin(stages, (Stage.LIGHT, Stage.DEEP))
         x, deep = x[nrem], stages[nrem] == Stage.DEEP
         if deep.all():
@@ -55,13 +59,10 @@ class PulseDepth(TabledMethod):
         gram = centred.T @ centred
         weights = np.linalg.solve(gram + np.diag(_RIDGE * np.diag(gram) + 1e-9), centred.T @ deep)
         light = x[~deep] @ weights
-        plain: list[Any] = [replace(each, prepared=each.prepared.other) for each in examples]
-        first = ChainStager().fit(plain)
         parameters = {
             "weights": weights.reshape(len(names), -1),
             "threshold": np.quantile(light, self.specificity),
             "spread": light.std() + 1e-9,
-            "wake_and_rem": first.parameters,
         }
         return Model(self.name, names, parameters)
 

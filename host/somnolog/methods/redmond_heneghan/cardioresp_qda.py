@@ -3,9 +3,14 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from somnolog.features import cardiorespiratory
+from somnolog.features import cardiorespiratory, levels
 from somnolog.features.cardiorespiratory import TABLE_II
-from somnolog.methods.base.discriminant_method import DiscriminantMethod
+from somnolog.hypnogram import Hypnogram
+from somnolog.learning.model import Model
+from somnolog.methods.base.feature_method import Tabled
+from somnolog.methods.base.forms import MENDED, form_of
+from somnolog.methods.base.two_form_discriminant import TwoFormDiscriminant, smoothed
+from somnolog.recording import Event
 
 # The paper's selections by their numbers in Table II, for all, for an index under 10, and over it
 _PRESETS = {
@@ -19,14 +24,26 @@ _PRESETS = {
 
 
 @dataclass(frozen=True)
-class CardiorespiratoryQda(DiscriminantMethod):
+class CardiorespiratoryQda(TwoFormDiscriminant):
+    """The mended form also smooths its probabilities."""
+
     name = "cardioresp-qda"
-    groups = cardiorespiratory.GROUPS
+    groups = (*cardiorespiratory.GROUPS, *levels.GROUPS)
     candidates = TABLE_II
     presets: ClassVar = {
         name: tuple(TABLE_II[number - 1] for number in numbers)
         for name, numbers in _PRESETS.items()
     }
+
+    smoothing_epochs: int = 5
+
+    def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
+        epochs = self.smoothing_epochs if form_of(model) == MENDED else 1
+        return self.likeliest(smoothed(self.posterior(prepared, model), epochs)), []
+
+    def idle_options(self, model: Model | None) -> dict[str, str]:
+        unsmoothed = {"smoothing_epochs": "the published form does not smooth"}
+        return super().idle_options(model) | ({} if self.form == MENDED else unsmoothed)
 
 
 METHOD = CardiorespiratoryQda

@@ -8,6 +8,7 @@ from somnolog.features.groups import tabulate
 from somnolog.methods.base.discriminant_method import DiscriminantMethod
 from somnolog.methods.base.feature_method import Tabled
 from somnolog.methods.base.method import Coverage
+from somnolog.methods.base.options import in_training
 from somnolog.methods.redmond_heneghan.eeg_features import EEG
 from somnolog.signals.night import Night
 
@@ -19,7 +20,7 @@ class EegQda(DiscriminantMethod):
     groups = (EEG,)
     candidates = EEG.names
 
-    features: str = "all"
+    features: str = in_training("all")
 
     def prepare(self, night: Night) -> Tabled:
         table = tabulate(night, self.groups)

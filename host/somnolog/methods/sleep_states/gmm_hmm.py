@@ -1,53 +1,88 @@
 """WO 2006/054306, Figs. 15 and 16: a four-state chain with mixture emissions, by population."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from somnolog.basics.arrays import Floats, Ints
+from somnolog.features import levels
 from somnolog.hypnogram import Hypnogram, Stage
 from somnolog.learning.chain import MarkovChain
 from somnolog.learning.mixture import Mixture
 from somnolog.learning.model import Model
 from somnolog.methods.base.feature_method import Examples, Tabled
+from somnolog.methods.base.forms import PUBLISHED
+from somnolog.methods.base.options import in_training
 from somnolog.methods.sleep_states import refinements
-from somnolog.methods.sleep_states.populations import SleepStateMethod
+from somnolog.methods.sleep_states.populations import COUNTS, NINE, SleepStateMethod
 from somnolog.recording import Event
 
 _VARIANCE_FLOOR = 0.02  # shares sit at 0 or 1 for long stretches
 _LABEL_TRUST = 4.0  # the log odds with which Baum-Welch is held to an expert's stage
+# The mended form's further features, each scaled to vary about as much as a share does
+_LEVELS = {
+    levels.LEVEL: 10.0,
+    levels.SLOW_SWINGS: 1.0,
+    levels.RANGE: 1.0,
+    levels.MEMORY: 2.0,
+    levels.EARLY: 2.0,
+}
 
 
 @dataclass(frozen=True)
 class GmmHmm(SleepStateMethod):
+    """The mended form adds the heart rate's level and spread, and an accelerometer's evidence."""
+
     name = "gmm-hmm"
 
     decoupling_of_usual: float = 0.6
-    components: int = 3
-    baum_welch_rounds: int = 2
+    components: int = in_training(3)
+    baum_welch_rounds: int = in_training(2)
     evidence_power: float = 0.5  # under 1, since neighbouring epochs share their features
     refine: bool = True
     then_deep: bool = False  # deep sleep one epoch after onset or an arousal, as published
 
     def fit(self, examples: Examples) -> Model:
+        model = self.fit_by_source(examples, self._fit_chains)
+        moving = [each for each in examples if COUNTS in each.prepared.table.available]
+        if self.form == PUBLISHED or not moving:
+            return model
+        x = np.vstack([each.prepared.select([COUNTS]) for each in moving])
+        motion = self._emissions(x, np.concatenate([self.labels(each) for each in moving]))
+        parameters = {**model.parameters, "motion": [each.to_parameters() for each in motion]}
+        return replace(model, parameters=parameters)
+
+    def _fit_chains(self, examples: Examples) -> Model:
         names, models, groups = self.fit_populations(examples)
         chains = {
             name: self._baum_welch(
-                [self.nine_features(each.prepared, names, models[name]).values for each in members],
+                [self._observations(each.prepared, names, models[name]) for each in members],
                 [self.labels(each) for each in members],
             )
             for name, members in groups.items()
         }
         return Model(self.name, names, {"complexity": models, "chains": chains})
 
+    def _observations(
+        self, prepared: Tabled, names: tuple[str, ...], mixtures: Mapping[str, Any]
+    ) -> Floats:
+        nine = self.nine_features(prepared, names, mixtures).values
+        if self.form == PUBLISHED:
+            return nine
+        if COUNTS in prepared.table.available:  # which speaks for itself, and on another scale
+            nine[:, NINE.index("movement_share")] = np.nan
+        return np.hstack([nine, prepared.centred([*_LEVELS]) * [*_LEVELS.values()]])
+
     def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
-        population, nine = self.features_of(prepared, model)
-        fitted = model.parameters["chains"][population]
+        population = self.population_of(prepared, model)
+        fitted, mixtures = (model.parameters[key][population] for key in ("chains", "complexity"))
         chain = MarkovChain.from_parameters(fitted)
-        emissions = [Mixture.from_parameters(each) for each in fitted["emissions"]]
-        evidence = self._evidence(emissions, nine.values[:, fitted["columns"]])
+        x = self.as_trained(model)._observations(prepared, model.features, mixtures)
+        evidence = self._evidence(_mixtures(fitted["emissions"]), x[:, fitted["columns"]])
+        if motion := model.parameters.get("motion"):  # in full, since no two epochs share a count
+            evidence += _log_likelihoods(_mixtures(motion), prepared.select([COUNTS]))
         hypnogram = Hypnogram.from_probabilities(
             chain.posterior(evidence), self.classes, prepared.coverage.usable
         )
@@ -61,20 +96,20 @@ class GmmHmm(SleepStateMethod):
             stages = refinements.after_arousals(stages, arousals, complexity, self.then_deep)
         return replace(hypnogram, stages=stages), self.events(prepared)
 
+    def _emissions(self, x: Floats, labels: Ints) -> list[Mixture]:
+        floor = np.full(x.shape[1], _VARIANCE_FLOOR)
+        states = range(len(self.classes))
+        return [Mixture.fit(x[labels == state], self.components, floor) for state in states]
+
     def _evidence(self, emissions: Sequence[Mixture], x: Floats) -> Floats:
-        return self.evidence_power * np.stack(
-            [each.log_likelihood(x) for each in emissions], axis=1
-        )
+        return self.evidence_power * _log_likelihoods(emissions, x)
 
     def _baum_welch(self, nights: list[Floats], labels: list[Ints]) -> dict[str, Any]:
         """Started from the expert's stages and held near them, so states keep their meaning."""
         x, y, states = np.vstack(nights), np.concatenate(labels), np.arange(len(self.classes))
         columns = np.flatnonzero(np.isfinite(x[y >= 0]).mean(axis=0) > 0.5)
-        x, floor = (
-            np.where((y >= 0)[:, None], x[:, columns], np.nan),
-            np.full(len(columns), _VARIANCE_FLOOR),
-        )
-        emissions = [Mixture.fit(x[y == state], self.components, floor) for state in states]
+        x = np.where((y >= 0)[:, None], x[:, columns], np.nan)
+        emissions, floor = self._emissions(x, y), np.full(len(columns), _VARIANCE_FLOOR)
         chain = MarkovChain.fit(labels, len(states))
         ends = np.cumsum([len(night) for night in nights])[:-1]
         for _ in range(self.baum_welch_rounds):
@@ -91,6 +126,14 @@ class GmmHmm(SleepStateMethod):
             "columns": columns,
             "emissions": [each.to_parameters() for each in emissions],
         }
+
+
+def _log_likelihoods(emissions: Sequence[Mixture], x: Floats) -> Floats:
+    return np.stack([each.log_likelihood(x) for each in emissions], axis=1)
+
+
+def _mixtures(parameters: Sequence[Mapping[str, Any]]) -> list[Mixture]:
+    return [Mixture.from_parameters(each) for each in parameters]
 
 
 METHOD = GmmHmm

@@ -3,6 +3,7 @@
 from somnolog.basics.arrays import Floats
 from somnolog.features.groups import FeatureGroup
 from somnolog.learning.model import Model
+from somnolog.methods.base.forms import PUBLISHED
 from somnolog.methods.sleep_states.gmm_hmm import GmmHmm
 from somnolog.methods.sleep_states.populations import NINE
 from somnolog.signals.night import Night
@@ -11,8 +12,9 @@ _NAMES = NINE[5:]
 
 
 def _describe(night: Night) -> Floats:
-    method = GmmHmm()
-    return method.features_of(method.prepare(night), Model.shipped(method.name))[1].select(_NAMES)
+    method = GmmHmm(form=PUBLISHED)
+    model = Model.shipped(method.shipped_model)
+    return method.features_of(method.prepare(night), model)[1].select(_NAMES)
 
 
 GROUPS = (FeatureGroup(_NAMES, _describe),)

@@ -8,13 +8,17 @@ import numpy as np
 
 from somnolog.basics.arrays import Floats
 from somnolog.events import cardiac, respiration
-from somnolog.features import population
+from somnolog.features import levels
+from somnolog.features.activity import ACTIVITY
 from somnolog.features.groups import FROM_RHYTHM, FeatureTable
 from somnolog.hypnogram import FOUR_CLASSES
 from somnolog.learning.model import Model
 from somnolog.measures.filters import median
-from somnolog.methods.base.feature_method import Examples, Tabled, TabledMethod
-from somnolog.methods.base.method import Example
+from somnolog.methods.base.feature_method import Examples, Tabled
+from somnolog.methods.base.forms import MENDED, TwoFormMethod
+from somnolog.methods.base.heart_sources import BEATS
+from somnolog.methods.base.method import Example, Staging
+from somnolog.methods.base.options import Refittable
 from somnolog.methods.sleep_states import features
 from somnolog.methods.sleep_states.complexity_model import ComplexityModel
 from somnolog.methods.sleep_states.features import COMPLEXITY, FIRST_RELEASED_AS, share_beyond
@@ -38,7 +42,9 @@ _MEASURED = (
     *(f"{signal}_{name}" for signal in ("breathing", "heart") for name in COMPLEXITY),
     *("log_respiratory_coupling", "log_lf_over_hf", "arousal_share", "breathing_pause_share"),
 )
+COUNTS = "activity_log"
 _SEVERE_PER_HOUR = 30
+_LEAST_PRIOR = 0.01
 _LEAST_NIGHTS = 5  # for a population to get a model of its own
 
 
@@ -50,15 +56,16 @@ class Context:
 
 
 @dataclass(frozen=True)
-class SleepStateMethod(TabledMethod):
+class SleepStateMethod(TwoFormMethod):
     classes = FOUR_CLASSES
-    groups = features.GROUPS
+    groups = (*features.GROUPS, *levels.GROUPS, ACTIVITY)
+    from_any_source = (*levels.NAMES, COUNTS)
 
-    lf_over_hf: float = 1.8
-    decoupling_ms2: float = 15.0
-    decoupling_of_usual: float = 0.0  # if not 0, the limit is this share of the night's median
-    cheyne_stokes_from_s: float = respiration.CHEYNE_STOKES_CYCLE_S[0]
-    cheyne_stokes_to_s: float = respiration.CHEYNE_STOKES_CYCLE_S[1]
+    lf_over_hf: float = Refittable(1.8)
+    decoupling_ms2: float = Refittable(15)
+    decoupling_of_usual: float = Refittable(0)  # if not 0, the limit is this share of the median
+    cheyne_stokes_from_s: float = Refittable(respiration.CHEYNE_STOKES_CYCLE_S[0])
+    cheyne_stokes_to_s: float = Refittable(respiration.CHEYNE_STOKES_CYCLE_S[1])
 
     def prepare(self, night: Night) -> Tabled:
         """Breathing that is only derived gives features, but is too unsure to give events."""
@@ -66,8 +73,34 @@ class SleepStateMethod(TabledMethod):
         if set(night.breathing_sources) & set(MEASURED):
             events = events + night.once(respiration.respiratory_events, False)
             cycling = respiration.cycling(night)
-        context = Context(population.apnoea_weight(night), events, cycling)
-        return replace(super().prepare(night), other=context)
+        prepared = super().prepare(night)
+        return replace(prepared, other=Context(prepared.apnoea_weight, events, cycling))
+
+    def stage_with(self, prepared: Tabled, model: Model) -> Staging:
+        staging = super().stage_with(prepared, model)
+        if staging.reason:
+            return staging
+        moves = COUNTS in prepared.table.available
+        transients = prepared.table["transient_share"] > 0
+        return replace(
+            staging,
+            signals=staging.signals + ("activity",) * moves,
+            details=self.details(prepared, model),
+            interrupted=transients if prepared.source == BEATS else None,
+        )
+
+    def details(self, prepared: Tabled, model: Model) -> dict[str, Any]:
+        population = self.population_of(prepared, model)
+        return {"population": population, "population_chosen": "automatically"}
+
+    def idle_options(self, model: Model | None) -> dict[str, str]:
+        why = "the limit is a share of the night's median, unless decoupling_of_usual is 0"
+        relative = {"decoupling_ms2": why} if self.is_relative(model) else {}
+        return super().idle_options(model) | relative
+
+    def is_relative(self, model: Model | None) -> bool:
+        """Whether decoupling is judged against the night's median."""
+        return self.decoupling_of_usual != 0
 
     def events(self, prepared: Tabled) -> list[Event]:
         cycle_s = (self.cheyne_stokes_from_s, self.cheyne_stokes_to_s)
@@ -77,7 +110,7 @@ class SleepStateMethod(TabledMethod):
         self, examples: Examples
     ) -> tuple[tuple[str, ...], dict[str, Any], dict[str, Examples]]:
         """The measured features that the nights have, and each population's models and nights."""
-        names = self.required(examples, _MEASURED)
+        names = self.required(examples, _MEASURED + levels.NAMES * (self.form == MENDED))
         groups: dict[str, Examples] = {
             "severe": [example for example in examples if _is_severe(example)],
             "other": [example for example in examples if not _is_severe(example)],
@@ -97,10 +130,15 @@ class SleepStateMethod(TabledMethod):
         return names, models, groups
 
     def assign(self, prepared: Tabled, names: tuple[str, ...], models: Mapping[str, Any]) -> str:
-        """The population under whose mixtures the night is likeliest."""
+        """The population under whose mixtures the night is likeliest.
+
+        In the mended form, the heart's signs of apnoea are the prior.
+        """
+        severe = np.clip(prepared.apnoea_weight, _LEAST_PRIOR, 1 - _LEAST_PRIOR)
+        priors = {"severe": severe, "other": 1 - severe} if self.form == MENDED else {}
 
         def fit(name: str) -> float:
-            return sum(
+            return np.log(priors.get(name, 1)) + sum(
                 ComplexityModel.from_parameters(models[name][signal]).fit_to(
                     prepared.select(columns)
                 )
@@ -129,11 +167,16 @@ class SleepStateMethod(TabledMethod):
     def decoupling_limit(self, coupling_ms2: Floats) -> float:
         return self.decoupling_of_usual * median(coupling_ms2) or self.decoupling_ms2
 
+    def population_of(self, prepared: Tabled, model: Model) -> str:
+        return self.as_trained(model).assign(
+            prepared, model.features, model.parameters["complexity"]
+        )
+
     def features_of(self, prepared: Tabled, model: Model) -> tuple[str, FeatureTable]:
         """The night's population, and its nine features under that population's mixtures."""
-        models = model.parameters["complexity"]
-        name = self.assign(prepared, model.features, models)
-        return name, self.nine_features(prepared, model.features, models[name])
+        name = self.population_of(prepared, model)
+        mixtures = model.parameters["complexity"][name]
+        return name, self.nine_features(prepared, model.features, mixtures)
 
 
 def _is_severe(example: Example[Tabled]) -> bool:

@@ -1,20 +1,29 @@
 """WO 2006/054306, Fig. 13: a tree of four thresholds."""
 
-from dataclasses import asdict, dataclass, fields, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from somnolog.basics.arrays import Floats, Ints, Mask
-from somnolog.features.groups import FeatureTable
-from somnolog.hypnogram import Hypnogram, Stage, confusion
+from somnolog.hypnogram import THREE_CLASSES, Hypnogram, Stage, confusion
 from somnolog.learning.agreement import kappa
 from somnolog.learning.model import Model
 from somnolog.measures.filters import moving_max, row_mean
 from somnolog.methods.base.feature_method import Examples, Tabled
-from somnolog.methods.sleep_states.populations import SleepStateMethod
+from somnolog.methods.base.forms import MENDED, form_of
+from somnolog.methods.base.options import Refittable, in_training
+from somnolog.methods.sleep_states import mended_tree
+from somnolog.methods.sleep_states.mended_tree import Signs
+from somnolog.methods.sleep_states.populations import COUNTS, SleepStateMethod
 from somnolog.recording import EPOCH_S, Event, EventKind
 from somnolog.signals.epochs import events_where
 
+Limits = dict[str, float]
+
+_ONLY_MENDED = ("arousal", "unrest", "calm")
 _LEAST_RUNS = 3
 _GRIDS = {
     "complexity": np.arange(0.3, 0.81, 0.05),
@@ -27,41 +36,56 @@ _GRIDS = {
 
 @dataclass(frozen=True)
 class Rules(SleepStateMethod):
-    """The thresholds default to the published ones. Any other value overrides a model's."""
+    """A threshold that is given overrides a model's, and training does not search for it."""
 
     name = "rules"
 
-    complexity: float = 0.6
-    movement: float = 0.5
-    refit: bool = False  # in training, search for the thresholds of highest kappa
+    complexity: float = Refittable(0.6)
+    movement: float = Refittable(0.5)
+    # Learn the Cheyne-Stokes cycle, and the published tree's thresholds as the mended tree's are
+    refit: bool = in_training(False)
+    arousal: float = Refittable(mended_tree.START["arousal"])
+    unrest: float = Refittable(mended_tree.START["unrest"])
+    calm: float = Refittable(mended_tree.START["calm"])
 
     def fit(self, examples: Examples) -> Model:
-        names, models, _ = self.fit_populations(examples)
-        model = Model(self.name, names, {"complexity": models})
-        best = self
-        if self.refit:
-            nights = [self._inputs(example.prepared, model) for example in examples]
-            truth = np.concatenate([self.labels(example) for example in examples])
-
-            def merit(rules: Rules) -> float:
-                stages = np.concatenate([rules.tree(*night)[0] for night in nights])
-                return float(np.nan_to_num(kappa(confusion(truth, stages, self.classes))))
-
-            for key in (*_GRIDS, *_GRIDS):
-                best = max((replace(best, **{key: float(v)}) for v in _GRIDS[key]), key=merit)
-        thresholds = {key: getattr(best, key) for key in _GRIDS}
-        thresholds |= _cheyne_stokes_range(examples) if self.refit else {}
-        return replace(model, parameters={"complexity": models, "thresholds": thresholds})
+        cycle = _cheyne_stokes_range(examples) if self.refit else {}
+        if self.form != MENDED:
+            return self.fit_by_source(examples, partial(self._fit_published, cycle))
+        start = mended_tree.START | cycle | self._given()
+        if moving := [each for each in examples if COUNTS in each.prepared.table.available]:
+            start["movement"] = self._fit_tree(start, moving, _without_complexity)["movement"]
+        return self.fit_by_source(examples, partial(self._fit_mended, start))
 
     def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
-        given = {
-            f.name: asdict(self)[f.name] for f in fields(self) if asdict(self)[f.name] != f.default
-        }
-        rules = replace(self, **dict(model.parameters["thresholds"]) | given)
-        stages, anomalous = rules.tree(*self._inputs(prepared, model))
-        usable = prepared.coverage.usable
-        events = events_where(anomalous & usable, 1 / EPOCH_S, EventKind.ANOMALOUS)
-        return Hypnogram(np.where(usable, stages, Stage.UNSCORED)), rules.events(prepared) + events
+        limits, usable = self._limits(prepared, model), prepared.coverage.usable
+        rules = replace(self, **limits)
+        events = rules.events(prepared)
+        if form_of(model) == MENDED:
+            seen = prepared.only((*model.features, COUNTS))
+            stages = Signs.of(seen, self._inputs(prepared, model)[0]).stages(limits)
+        else:
+            stages, anomalous = rules.tree(*self._inputs(prepared, model))
+            events += events_where(anomalous & usable, 1 / EPOCH_S, EventKind.ANOMALOUS)
+        return Hypnogram(np.where(usable, stages, Stage.UNSCORED)), events
+
+    def details(self, prepared: Tabled, model: Model) -> dict[str, Any]:
+        return super().details(prepared, model) | {"thresholds": self._limits(prepared, model)}
+
+    def options_with(self, model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
+        """A model's options list the defaults too, which must not override what it learnt."""
+        unset = {(f.name, f.default) for f in fields(self) if isinstance(f.default, Refittable)}
+        options = {key: value for key, value in model.options.items() if (key, value) not in unset}
+        return super().options_with(replace(model, options=options), given)
+
+    def idle_options(self, model: Model | None) -> dict[str, str]:
+        unused = dict.fromkeys(_ONLY_MENDED, "the published tree has no such threshold")
+        return super().idle_options(model) | ({} if self.form == MENDED else unused)
+
+    def is_relative(self, model: Model | None) -> bool:
+        own = model.parameters["thresholds"] if model and self.form != MENDED else {}
+        limits = {"decoupling_of_usual": self.form == MENDED} | own | self._given()
+        return limits["decoupling_of_usual"] != 0
 
     def tree(
         self, complex_share: Floats, moved_share: Floats, coupling_ms2: Floats, lf_over_hf: Floats
@@ -84,12 +108,85 @@ class Rules(SleepStateMethod):
         ], anomalous
 
     def _inputs(self, prepared: Tabled, model: Model) -> tuple[Floats, Floats, Floats, Floats]:
-        nine: FeatureTable = self.features_of(prepared, model)[1]
+        nine = self.features_of(prepared, model)[1]
         complex_share = row_mean(nine.select(["breathing_complex_share", "heart_complex_share"]))
         coupling, balance = np.exp(
             prepared.select(["log_respiratory_coupling", "log_lf_over_hf"]).T
         )
         return complex_share, nine["movement_share"], coupling, balance
+
+    def _given(self) -> Limits:
+        values = {f.name: getattr(self, f.name) for f in fields(self)}
+        thresholds = (f.name for f in fields(self) if isinstance(f.default, Refittable))
+        return {key: values[key] for key in thresholds if not isinstance(values[key], Refittable)}
+
+    def _limits(self, prepared: Tabled, model: Model) -> Limits:
+        own = model.parameters["thresholds"]
+        if form_of(model) == MENDED:
+            own = own[self.population_of(prepared, model)]
+        return own | self._given()
+
+    def _fit_published(self, cycle: Limits, examples: Examples) -> Model:
+        names, models, _ = self.fit_populations(examples)
+        model = Model(self.name, names, {"complexity": models})
+        limits = {key: float(getattr(self, key)) for key in _GRIDS} | cycle | self._given()
+        if self.refit:
+            nights = [self._inputs(example.prepared, model) for example in examples]
+
+            def stages(trial: Limits) -> Ints:
+                return np.concatenate([replace(self, **trial).tree(*each)[0] for each in nights])
+
+            limits = self._search(limits, _GRIDS, stages, examples)
+        return replace(model, parameters={"complexity": models, "thresholds": limits})
+
+    def _fit_mended(self, start: Limits, examples: Examples) -> Model:
+        names, models, groups = self.fit_populations(examples)
+        model = Model(self.name, names, {"complexity": models, "form": MENDED})
+        limits = {
+            name: self._fit_tree(start, members, lambda night: self._inputs(night, model)[0])
+            for name, members in groups.items()
+        }
+        return replace(model, parameters={"complexity": models, "thresholds": limits})
+
+    def _fit_tree(
+        self, start: Limits, examples: Examples, complex_share: Callable[[Tabled], Floats]
+    ) -> Limits:
+        nights = [Signs.of(each.prepared, complex_share(each.prepared)) for each in examples]
+        return self._search(start, mended_tree.GRIDS, Signs(*np.hstack(nights)).stages, examples)
+
+    def _search(
+        self,
+        start: Limits,
+        grids: Mapping[str, Iterable[float]],
+        stages: Callable[[Limits], Ints],
+        examples: Examples,
+    ) -> Limits:
+        """One threshold at a time, twice over."""
+        truth = np.concatenate([self.labels(example) for example in examples])
+
+        def merit(limits: Limits) -> float:
+            return _merit(confusion(truth, stages(limits), self.classes))
+
+        best, free = start, [key for key in grids if key not in self._given()]
+        for key in free * 2:
+            trials = (best | {key: round(float(value), 2)} for value in grids[key])
+            best = max(best, *trials, key=merit)
+        return best
+
+
+def _merit(counts: Ints) -> float:
+    """Kappa in four classes and in three, less the error in the stages' shares.
+
+    For kappa alone, it can pay never to call a stage that is hard to find.
+    """
+    three = [stage.column for stage in THREE_CLASSES]
+    merged = np.add.reduceat(np.add.reduceat(counts, three, axis=0), three, axis=1)
+    misplaced = np.abs(counts.sum(axis=0) - counts.sum(axis=1)).sum() / max(1, 2 * counts.sum())
+    return np.nansum([kappa(counts), kappa(merged)]) - misplaced
+
+
+def _without_complexity(prepared: Tabled) -> Floats:
+    return np.full(len(prepared.table), np.nan)
 
 
 def _cheyne_stokes_range(examples: Examples) -> dict[str, float]:
