@@ -1,59 +1,94 @@
-"""Each published method on the real nights, beside its published figure."""
+"""Each published method, in each form, on the experts' nights, beside its published figure."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 from benchmarks.data import DATA
 from benchmarks.tables import hold_to, show
-from somnolog import evaluate, find_nights, get_method
+from somnolog import find_nights, get_method
+from somnolog.evaluation.summary import summarise
+from somnolog.evaluation.training import cross_validate, load_examples
+from somnolog.methods.base.method import Example
+
+PUBLISHED = "form=published"
 
 
 class Row(NamedTuple):
+    """`least` is the pooled kappa that the row must keep."""
+
     method: str
-    published: str
+    least: float
+    options: str = ""
     dataset: str = "slpdb"
     scheme: str = "loso"
+    published: str = "none"
     view: str = "three_classes"
-    options: str = ""
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, (self.method, self.options, self.dataset, self.scheme)))
 
 
 ROWS = (
-    Row("cardioresp-qda", "0.32"),
-    Row("cardioresp-qda", "0.56", scheme="within-night"),
-    Row("cardioresp-qda", "none", scheme="halves"),
-    Row("ecg-ppg-lda", "0.49"),
-    Row("pulse-depth", "0.57", view="light_deep"),
-    Row("rules", "none"),
-    Row("rules", "none", options="refit=on"),
-    Row("rules", "none", "sleep-accel", options="refit=on"),
-    Row("gmm-hmm", "none"),
-    Row("gmm-hmm", "none", options="then_deep=on"),
-    Row("gmm-hmm", "none", "sleep-accel"),
+    Row("cardioresp-qda", 0.28, PUBLISHED, published="0.32"),
+    Row("cardioresp-qda", 0.48, PUBLISHED, scheme="within-night", published="0.56"),
+    Row("cardioresp-qda", 0.15, PUBLISHED, scheme="halves"),
+    Row("cardioresp-qda", 0.35),
+    Row("cardioresp-qda", 0.12, PUBLISHED, "sleep-accel"),
+    Row("cardioresp-qda", 0.38, "", "sleep-accel"),
+    Row("ecg-ppg-lda", 0.31, PUBLISHED, published="0.49"),
+    Row("ecg-ppg-lda", 0.31),
+    Row("ecg-ppg-lda", 0.10, PUBLISHED, "sleep-accel"),
+    Row("ecg-ppg-lda", 0.34, "", "sleep-accel"),
+    Row("pulse-depth", 0.35, published="0.57", view="light_deep"),
+    Row("pulse-depth", 0.15, "", "sleep-accel", view="light_deep"),
+    Row("rules", 0.03, PUBLISHED),
+    Row("rules", 0.03, f"{PUBLISHED} refit=on"),
+    Row("rules", 0.25),
+    Row("rules", 0.12, f"{PUBLISHED} refit=on", "sleep-accel"),
+    Row("rules", 0.40, "", "sleep-accel"),
+    Row("gmm-hmm", 0.17, PUBLISHED),
+    Row("gmm-hmm", 0.17, f"{PUBLISHED} then_deep=on"),
+    Row("gmm-hmm", 0.22),
+    Row("gmm-hmm", 0.14, PUBLISHED, "sleep-accel"),
+    Row("gmm-hmm", 0.45, "", "sleep-accel"),
 )
 
 
-def measure(row: Row) -> dict[str, Any]:
-    options = dict([row.options.split("=")] if row.options else [])
-    nights = find_nights([DATA / row.dataset])
-    return evaluate(get_method(row.method, **options), nights, row.scheme, jobs=None)["all"][
-        row.view
-    ]
+@cache
+def examples(method: str, dataset: str) -> list[Example[Any]]:
+    """They are the same whatever the method's options."""
+    return load_examples(get_method(method), find_nights([DATA / dataset]))
+
+
+def summary(row: Row, folds: int = 5) -> dict[str, Any]:
+    method = get_method(row.method, **dict(word.split("=") for word in row.options.split()))
+    trials = cross_validate(method, examples(row.method, row.dataset), row.scheme, folds)
+    return summarise(trials, method.severity_cuts)
 
 
 def main() -> None:
-    results = [measure(row) for row in ROWS]
+    summaries = {row: summary(row) for row in ROWS}
+    results = {row: each["all"][row.view] for row, each in summaries.items()}
     show(
         ("Method", "Data", "Scheme", "Classes", "Pooled kappa", "Mean of nights", "Published"),
         (
             (
-                " ".join(f"`{word}`" for word in (row.method, row.options) if word),
+                " ".join(f"`{word}`" for word in (row.method, *row.options.split())),
                 *(row.dataset, row.scheme, ", ".join(figures["classes"])),
                 *(f"{figures['kappa']:.2f}", f"{figures['mean_night_kappa']:.2f}", row.published),
             )
-            for row, figures in zip(ROWS, results, strict=True)
+            for row, figures in results.items()
         ),
     )
-    across, within = (figures["mean_night_kappa"] for figures in results[:2])
-    hold_to({"0.27 across subjects": across >= 0.27, "0.42 within a night": within >= 0.42})
+    depth = next(each for row, each in summaries.items() if row.method == "pulse-depth")
+    show(
+        ("`pulse-depth` by severity", "Nights", "Pooled kappa, light against deep"),
+        (
+            (name, group["nights"], f"{group['light_deep']['kappa']:.2f}")
+            for name, group in depth["severity"].items()
+        ),
+    )
+    hold_to({f"{row.least} for {row}": results[row]["kappa"] >= row.least for row in ROWS})
 
 
 if __name__ == "__main__":
