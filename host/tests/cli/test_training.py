@@ -9,7 +9,7 @@ import pytest
 from somnolog import Model, Stage, find_nights, read_scoring
 from somnolog.simulation.synthetic import synthetic_night
 
-METHODS = ["default", "cardioresp-qda", "ecg-ppg-lda", "pulse-depth", "rules", "gmm-hmm"]
+METHODS = ["discriminant-chain", "cardioresp-qda", "ecg-ppg-lda", "pulse-depth", "rules", "gmm-hmm"]
 
 
 def write_column(path, header, values):
@@ -32,26 +32,24 @@ def lab(tmp_path_factory):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_trained_model_stages_a_night(somnolog, lab, tmp_path, method):
-    assert (
-        somnolog("train", lab, "--method", method, "-o", tmp_path / "m.json", "-j", 1).status == 0
-    )
-    assert Model.load(tmp_path / "m.json").training["nights"] == ["n0", "n1", "n2", "n3"]
-    assert (
-        somnolog(
-            "analyze", lab / "n0.csv", "--model", tmp_path / "m.json", "-o", tmp_path, "--no-report"
-        ).status
-        == 0
-    )
-    somnolog(
-        "compare",
-        tmp_path / "n0" / "hypnogram.csv",
-        lab / "n0-hypnogram.txt",
-        "-o",
-        tmp_path / "c.json",
-    )
-    agreement = json.loads((tmp_path / "c.json").read_text())["agreement"]
-    assert agreement["three_classes"]["accuracy"] > 0.7
+def test_a_trained_model_stages_a_night_that_it_has_not_seen(somnolog, lab, tmp_path, method):
+    rows = [f"{lab}/n{seed}.csv,{lab}/n{seed}-hypnogram.txt,{seed}" for seed in (1, 2, 3)]
+    manifest, model, figures = (tmp_path / name for name in ("others.csv", "m.json", "c.json"))
+    write_column(manifest, "recording,hypnogram,subject", rows)
+    assert somnolog("train", manifest, "--method", method, "-o", model, "-j", 1).status == 0
+    assert len(Model.load(model).training["nights"]) == 3
+    somnolog("analyze", lab / "n0.csv", "--model", model, "-o", tmp_path, "--no-report")
+    somnolog("compare", tmp_path / "n0/hypnogram.csv", lab / "n0-hypnogram.txt", "-o", figures)
+    assert json.loads(figures.read_text())["agreement"]["three_classes"]["kappa"] > 0.6
+
+
+def test_nrem_is_learnt_as_light_sleep_with_a_warning(somnolog, lab, tmp_path):
+    (tmp_path / "n0.csv").write_bytes((lab / "n0.csv").read_bytes())
+    stages = (lab / "n0-hypnogram.txt").read_text().replace("LIGHT", "NREM").replace("DEEP", "NREM")
+    (tmp_path / "n0-hypnogram.txt").write_text(stages)
+    for method, warned in (("rules", True), ("cardioresp-qda", False)):
+        status, _, err = somnolog("train", tmp_path, "--method", method, "-o", tmp_path / "m.json")
+        assert status == 0 and ("NREM" in err) == warned
 
 
 @pytest.mark.parametrize(
