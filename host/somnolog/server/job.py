@@ -1,6 +1,6 @@
 """What a worker does with a night. It imports neither the database's libraries nor the web's."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -46,10 +46,12 @@ class Job:
 
 def listed(analysis: Analysis) -> dict[str, Any]:
     """The columns of `Study` that the lists show."""
-    recording, summary = analysis.recording, analysis.summary()
+    recording, figures = analysis.recording, analysis.figures
     start = recording.start
-    disturbed = analysis.breathing["disturbed_minutes_per_hour"]["sleep"]
-    figures = summary["statistics"] | {"disturbed_minutes_per_hour": disturbed}
+    shown = asdict(figures.statistics) | {
+        "awakenings": figures.counted.awakenings,  # the estimate is no match for a reviewer's count
+        "disturbed_minutes_per_hour": analysis.breathing["disturbed_minutes_per_hour"]["sleep"],
+    }
     return {
         "study_code": printable(recording.study_code) or None,
         "start": start.isoformat() if start and start.date() != UNKNOWN_DATE else None,
@@ -57,7 +59,9 @@ def listed(analysis: Analysis) -> dict[str, Any]:
         "adequate": bool(analysis.quality.adequate),
         "signs": analysis.breathing.get("signs"),
         "figures": {
-            "statistics": {k: None if v is None else float(v) for k, v in figures.items()},
+            "statistics": {k: None if v is None else float(v) for k, v in shown.items()},
+            "ranges": {key: span for key, span in figures.ranges.items() if key != "awakenings"},
+            "rough": [key for key in figures.rough if key != "awakenings"],
             "runs": [
                 [int(stage), stop - first] for stage, first, stop in analysis.hypnogram.runs()
             ],

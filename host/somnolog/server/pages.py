@@ -38,11 +38,12 @@ def view(review: Review) -> dict[str, Any]:
 
 
 def _values(review: Review) -> dict[str, Any]:
-    return night_values(review.analysis) | {"review": review.summary()}
+    machine = review.machine.figures
+    return night_values(review.analysis) | {"review": review.summary(), "machine": machine}
 
 
 def _state(review: Review) -> dict[str, Any]:
-    machine, corrected = review.machine, review.corrections
+    machine, corrected, analysis = review.machine, review.corrections, review.analysis
     confidence = np.nan_to_num(100 * machine.hypnogram.confidence, nan=100)
     return {
         "id": review.study.id,
@@ -52,7 +53,7 @@ def _state(review: Review) -> dict[str, Any]:
         "stages": [Stage(stage).label for stage in corrected.stages],
         "confidence": confidence.astype(int).tolist(),
         "low": LOW_CONFIDENCE_PERCENT,
-        "lights": [corrected.lights_off_s, corrected.lights_on_s],
+        "lights": [analysis.lights_off_s, analysis.lights_on_s],
         "events": [
             [place, event.kind.value, float(event.start_s), float(event.duration_s)]
             for place, event in enumerate(machine.events)
@@ -60,8 +61,8 @@ def _state(review: Review) -> dict[str, Any]:
         ],
         "rejected": sorted(corrected.rejected),
         "edits": review.summary()["edits"],
-        "statistics": {
-            key: getattr(review.analysis.statistics, key)
+        "counted": {
+            key: getattr(analysis.figures.counted, key)
             for key in ("total_sleep_min", "sleep_efficiency_percent")
         },
     }

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, MetaData, Text
-from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+from sqlalchemy import JSON, ForeignKey, MetaData, Text, cast, func
+from sqlalchemy.orm import DeclarativeBase, Mapped, column_property, mapped_column
 
 Kept = dict[str, list[str]]  # files by name, each as the checksums of its parts in the store
 
@@ -69,6 +69,7 @@ class Study(Table):
     state: Mapped[str] = mapped_column(default=State.RECEIVED, index=True)
     revision: Mapped[int] = mapped_column(default=0)  # every change names the one it builds on
     received_at: Mapped[datetime] = mapped_column(default=now)
+    received_on: Mapped[str] = column_property(cast(func.date(received_at), Text))
     received_from: Mapped[str] = mapped_column(ForeignKey(Account.name))
     error: Mapped[str | None]
     signed_at: Mapped[datetime | None]

@@ -18,6 +18,7 @@ _COLUMNS = (
     Study.state,
     Study.study_code,
     Study.start,
+    Study.received_on,
     Study.adequate,
     Study.signs,
     Study.synthetic,
@@ -46,7 +47,8 @@ class Query(BaseModel):
 
     @property
     def conditions(self) -> list[ColumnElement[bool]]:
-        searched = Study.study_code, Study.name, Study.start, Study.state, Study.signs
+        date = func.coalesce(Study.start, Study.received_on)
+        searched = Study.study_code, Study.name, date, Study.state, Study.signs
         return [Study.state == self.state] * bool(self.state) + [
             or_(*(column.icontains(word, autoescape=True) for column in searched))
             for word in printable(self.q).split()

@@ -9,6 +9,8 @@ import edfio
 import pytest
 
 from somnolog import Settings, analyze, read_recording
+from somnolog.bedside.link import Link
+from somnolog.bedside.sending import Sender
 from somnolog.outputs.results import result_texts
 from somnolog.server.scoring import Scoring
 
@@ -88,6 +90,28 @@ def test_the_statistics_follow_each_edit_and_undo_brings_the_machines_back(study
     for revision in (1, 6, 5, 4, 2):
         assert study.edit("undo", revision=revision).status_code == 200
     assert {name: study.file(name) for name in machine} == machine
+
+
+def test_the_pages_say_when_estimates_have_given_way_to_counts(site, new_night):
+    def pages():
+        nights = site.ann.get("/nights?code=E1").text
+        state = json.loads(study.file("view"))["state"]
+        return nights, study.file("report.html").decode(), state["counted"]["total_sleep_min"]
+
+    sender = Sender(Link(site.url, site.console.token), study_code="E1")
+    study = Study(site, site.settled(sender.send(new_night()).study)["id"])
+    machine = study.summary()
+    low, high = map(round, machine["ranges"]["total_sleep_min"])
+    nights, report, drawn_min = pages()
+    assert "<td>Estimated" in nights and f"({low} to {high})" in nights
+    assert "count this hypnogram" not in report
+    assert drawn_min == machine["counted_statistics"]["total_sleep_min"]
+
+    asleep = [row["stage"] not in "W?" for row in study.table("hypnogram.csv")].index(True)
+    study.edit("stages", first=asleep, stop=asleep + 1, stage="W")
+    nights, report, corrected_min = pages()
+    assert "<td>Counted" in nights and f"({low} to {high})" not in nights
+    assert "count this hypnogram" in report and corrected_min == drawn_min - 0.5
 
 
 def test_a_wrong_edit_is_refused_and_leaves_no_trace(study):

@@ -1,3 +1,5 @@
+from datetime import datetime
+
 import pytest
 from sqlalchemy import insert
 
@@ -21,7 +23,7 @@ def add(db, studies):
         dict(zip(keys, study, strict=True), fingerprint=str(n), received_from="ward", manifest={})
         for n, study in enumerate(studies)
     ]
-    db.execute(insert(Study), rows)
+    db.execute(insert(Study).values(received_at=datetime(2026, 4, 5, 23, 59)), rows)
 
 
 def test_it_is_searched_and_sorted_with_the_unknown_last(clinic):
@@ -38,6 +40,7 @@ def test_it_is_searched_and_sorted_with_the_unknown_last(clinic):
         assert names(sort="state") == "gamma Alpha 100% beta"
         assert names(q="p_1") == "gamma beta" and names(q="%") == "100%"
         assert names(q="2026-03 ALP") == "Alpha" and names(q="' OR 1=1 --\0") == ""
+        assert names(q="2026-04-05") == "100%"  # with no date of its own, that of its arrival
         assert names(q="P_1", state="signed") == "beta"
         assert [study.name for study in worklist.nights_of(db, "P_1")] == ["gamma", "beta"]
 

@@ -72,8 +72,8 @@ function draw() {
   byId("selection").textContent = stop - first > 1
     ? `Epochs ${first} to ${stop - 1} · ${(stop - first) / 2} min from ${time}`
     : `Epoch ${first} · ${time} · ${NAME[stage]} (machine: ${NAME[machine]}${sure})`;
-  const { total_sleep_min: sleep, sleep_efficiency_percent: efficiency } = state.statistics;
-  byId("running").textContent = sleep === null ? "" : `Sleep ${sleep.toFixed(1)} min · efficiency ${efficiency.toFixed(0)} %`;
+  const { total_sleep_min: sleep, sleep_efficiency_percent: efficiency } = state.counted;
+  byId("running").textContent = sleep === null ? "" : `As drawn: ${sleep.toFixed(1)} min asleep, ${efficiency.toFixed(0)} %`;
   const events = eventsInSelection().slice(0, MOST_LISTED).map(([id, kind, start, duration]) => [
     `${clock.label(start, true)} ${kind.replaceAll("_", " ")}, ${Math.round(duration)} s`, () => reject(id),
   ]);
@@ -174,4 +174,4 @@ for (const kind of ["click", "change"]) {
 
 byId("signing").onsubmit = (event) => event.submitter.value && send("signature", {});
 addEventListener("resize", draw);
-select(byId("epoch") ? Number(byId("epoch").value) : 0);
+select(byId("epoch") ? Number(byId("epoch").value) : Math.floor(state.lights[0] / EPOCH_S));
