@@ -65,10 +65,14 @@ def test_a_model_of_format_1_still_stages_as_it_did(made_up, beats_only, method)
     assert np.mean(stages == [int(letter) if letter != "?" else -1 for letter in expected]) > 0.98
 
 
-def test_a_model_of_format_1_warns_of_a_heart_rate(made_up, beats_only):
-    model = Path(__file__).parent / "v1" / "gmm-hmm.json"
+@pytest.mark.parametrize("method", SHIPPED[1:])
+def test_a_model_of_format_1_that_learnt_from_beats_refuses_a_heart_rate(
+    made_up, beats_only, method
+):
+    model = Path(__file__).parent / "v1" / f"{method}.json"
     analysis = analyze(as_heart_rate(beats_only(made_up.beats_s)), Settings(model=model))
-    assert analysis.hypnogram.scored.any() and "do not trust" in analysis.warnings[0]
+    assert not analysis.hypnogram.scored.any() and not analysis.quality.adequate
+    assert "needs single beats" in analysis.warnings[0]
 
 
 @pytest.mark.parametrize(("form", "stages_all"), [("mended", True), ("published", False)])
@@ -78,8 +82,10 @@ def test_where_beats_give_out_a_heart_rate_needs_a_model_of_its_own(
     rate = as_heart_rate(beats_only(made_up.beats_s)).heart_rate_bpm
     night = beats_only(made_up.beats_s[made_up.beats_s < 3600], 7200, heart_rate_bpm=rate)
     settings = Settings("cardioresp-qda", options={"form": form})
-    scored = analyze(night, settings).hypnogram.scored
+    analysis = analyze(night, settings)
+    scored = analysis.hypnogram.scored
     assert scored[:120].all() and set(scored[121:]) == {stages_all}
+    assert ("min have only a heart rate" in str(analysis.warnings)) != stages_all
     analysis = analyze(replace(night, beats=None), settings)
     assert ("needs single beats" in str(analysis.quality.problems)) != stages_all
 

@@ -71,6 +71,8 @@ def test_training_keeps_a_threshold_that_is_given(made_up, beats_only, form):
         ("rules", {}, "refit", "on", "somnolog train"),
         ("gmm-hmm", {}, "decoupling_ms2", "1000", "decoupling_of_usual"),
         ("rules", {}, "decoupling_ms2", "1000", "decoupling_of_usual"),
+        ("rules", {}, "movement", "0.01", "an accelerometer"),
+        ("gmm-hmm", {"refine": "off"}, "then_deep", "on", "refine is off"),
         ("rules", PUBLISHED, "unrest", "0", "published tree"),
         ("cardioresp-qda", PUBLISHED, "smoothing_epochs", "21", "published form"),
     ],
@@ -94,3 +96,9 @@ def test_a_model_keeps_its_form(analysed):
         analysed(model=Model.shipped("rules"), **PUBLISHED)
     with pytest.raises(UsageError, match="mended or published"):
         analysed("rules", form="best")
+
+
+@pytest.mark.parametrize("option", ["components", "baum_welch_rounds", "evidence_power"])
+def test_a_count_or_a_power_cannot_be_negative(option):
+    with pytest.raises(UsageError, match=f"{option} is . or more"):
+        get_method("gmm-hmm", **{option: "-1"})

@@ -17,7 +17,7 @@ from somnolog.measures.filters import moving_mean
 from somnolog.methods.base import heart_sources
 from somnolog.methods.base.heart_sources import BEATS, HEART_RATE
 from somnolog.methods.base.method import LEAST_EPOCHS, Coverage, Example, Method, Staging, overlaid
-from somnolog.recording import Event
+from somnolog.recording import EPOCH_S, Event
 from somnolog.signals.night import Night
 from somnolog.signals.rhythm import Source
 
@@ -93,7 +93,7 @@ class TabledMethod(Method[Tabled]):
         if refusal := prepared.coverage.refusal():
             return refusal
         by_rate = prepared.by_rate
-        if heart_sources.learnt_from(model) != BEATS or by_rate is None or not by_rate.any():
+        if by_rate is None or not by_rate.any() or not self._learnt_beats(prepared, model):
             return self.stage_with(prepared, model)
         if part := heart_sources.heart_rate_part(model):
             rough = self.stage_with(prepared, part)
@@ -105,7 +105,18 @@ class TabledMethod(Method[Tabled]):
         fine = self.stage_with(replace(prepared, coverage=with_beats, by_rate=None), model)
         if fine.reason:
             return rough
-        return replace(fine, hypnogram=overlaid(fine.hypnogram, rough.hypnogram, by_rate))
+        notices = fine.notices
+        if rough.reason:
+            minutes = by_rate.sum() * EPOCH_S / 60
+            notices += (f"{minutes:g} min have only a heart rate, which this model cannot stage",)
+        hypnogram = overlaid(fine.hypnogram, rough.hypnogram, by_rate)
+        return replace(fine, hypnogram=hypnogram, notices=notices)
+
+    def _learnt_beats(self, prepared: Tabled, model: Model) -> bool:
+        """A model of the first release does not say, but then it reads what a heart rate lacks."""
+        if source := heart_sources.learnt_from(model):
+            return source == BEATS
+        return prepared.source == HEART_RATE and bool(self._missing(prepared, model))
 
     def stage_with(self, prepared: Tabled, model: Model) -> Staging:
         """By one part of a model."""
@@ -113,7 +124,7 @@ class TabledMethod(Method[Tabled]):
         if len(missing) == len(self.inputs(model)):
             return self._refusal(prepared, model)
         hypnogram, events = self.decide(prepared, model)
-        notices = heart_sources.misfit(model, prepared.source, bool(missing))
+        notices = heart_sources.misfit(model, prepared.source)
         signals = prepared.coverage.signals
         return Staging(hypnogram, signals, missing, tuple(events), notices=notices)
 

@@ -35,17 +35,11 @@ def heart_rate_part(model: Model) -> Model | None:
     return replace(model, features=tuple(part["features"]), parameters=parameters)
 
 
-def misfit(model: Model, source: str, lacks_features: bool) -> tuple[str, ...]:
-    """A warning, if the model has met a kind of signal that it did not learn from."""
-    learnt = learnt_from(model)
-    if source == HEART_RATE and lacks_features and not learnt:
-        return (
-            "this model of an earlier release learnt from more than a heart rate, so do not trust "
-            "its stages here; use the shipped model, or train again",
-        )
-    if source == BEATS and learnt == HEART_RATE:
-        return (
-            "this model learnt from a heart rate alone, which is smoother than single beats, so "
-            "it may misread them; train on nights with beats too",
-        )
-    return ()
+def misfit(model: Model, source: str) -> tuple[str, ...]:
+    """A warning, if a model of a heart rate has met single beats."""
+    if source != BEATS or learnt_from(model) != HEART_RATE:
+        return ()
+    return (
+        "this model learnt from a heart rate alone, which is smoother than single beats, so it "
+        "may misread them; train on nights with beats too",
+    )

@@ -3,6 +3,8 @@
 from dataclasses import field, fields
 from typing import Any, TypeVar
 
+from somnolog.errors import UsageError
+
 T = TypeVar("T")
 
 _IN_TRAINING = "in_training"
@@ -19,6 +21,12 @@ def in_training(default: T) -> T:
 
 def training_options(method: Any) -> list[str]:
     return [each.name for each in fields(method) if each.metadata.get(_IN_TRAINING)]
+
+
+def check_at_least(method: Any, **least: float) -> None:
+    for name, limit in least.items():
+        if (value := getattr(method, name)) < limit:
+            raise UsageError(f"{name} is {limit} or more, and {value} is not")
 
 
 def field_name(option: str) -> str:

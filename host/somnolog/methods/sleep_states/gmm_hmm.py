@@ -14,7 +14,7 @@ from somnolog.learning.mixture import Mixture
 from somnolog.learning.model import Model
 from somnolog.methods.base.feature_method import Examples, Tabled
 from somnolog.methods.base.forms import PUBLISHED
-from somnolog.methods.base.options import in_training
+from somnolog.methods.base.options import check_at_least, in_training
 from somnolog.methods.sleep_states import refinements
 from somnolog.methods.sleep_states.populations import COUNTS, NINE, SleepStateMethod
 from somnolog.recording import Event
@@ -43,6 +43,14 @@ class GmmHmm(SleepStateMethod):
     evidence_power: float = 0.5  # under 1, since neighbouring epochs share their features
     refine: bool = True
     then_deep: bool = False  # deep sleep one epoch after onset or an arousal, as published
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_at_least(self, components=1, baum_welch_rounds=0, evidence_power=0)
+
+    def idle_options(self, model: Model | None) -> dict[str, str]:
+        unrefined = {"then_deep": "it is one of the refinements, and refine is off"}
+        return super().idle_options(model) | ({} if self.refine else unrefined)
 
     def fit(self, examples: Examples) -> Model:
         model = self.fit_by_source(examples, self._fit_chains)

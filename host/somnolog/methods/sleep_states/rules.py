@@ -14,6 +14,7 @@ from somnolog.learning.model import Model
 from somnolog.measures.filters import moving_max, row_mean
 from somnolog.methods.base.feature_method import Examples, Tabled
 from somnolog.methods.base.forms import MENDED, form_of
+from somnolog.methods.base.method import Staging
 from somnolog.methods.base.options import Refittable, in_training
 from somnolog.methods.sleep_states import mended_tree
 from somnolog.methods.sleep_states.mended_tree import Signs
@@ -24,6 +25,14 @@ from somnolog.signals.epochs import events_where
 Limits = dict[str, float]
 
 _ONLY_MENDED = ("arousal", "unrest", "calm")
+# What a threshold of the mended tree reads, if not every night has it, and what gives that
+_READS = {
+    "movement": (COUNTS, "an accelerometer"),
+    "lf_over_hf": ("log_lf_over_hf", "single beats"),
+    "complexity": ("log_respiratory_coupling", "single beats"),
+    "decoupling_ms2": ("log_respiratory_coupling", "single beats"),
+    "decoupling_of_usual": ("log_respiratory_coupling", "single beats"),
+}
 _LEAST_RUNS = 3
 _GRIDS = {
     "complexity": np.arange(0.3, 0.81, 0.05),
@@ -56,6 +65,17 @@ class Rules(SleepStateMethod):
         if moving := [each for each in examples if COUNTS in each.prepared.table.available]:
             start["movement"] = self._fit_tree(start, moving, _without_complexity)["movement"]
         return self.fit_by_source(examples, partial(self._fit_mended, start))
+
+    def stage(self, prepared: Tabled, model: Model) -> Staging:
+        staging = super().stage(prepared, model)
+        if staging.reason or form_of(model) != MENDED:
+            return staging
+        idle = (
+            f"the option {key} has no effect: it needs {signal}, which the night lacks"
+            for key, (feature, signal) in _READS.items()
+            if key in self._given() and feature not in prepared.table.available
+        )
+        return replace(staging, notices=(*staging.notices, *idle))
 
     def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
         limits, usable = self._limits(prepared, model), prepared.coverage.usable
