@@ -56,7 +56,7 @@ def recorded(
             script += [[mark.start_s, "press"], [mark.start_s + 0.2, "release"]]
     with SimulatedBoard(Body.of(source, duration_s), hardware) as board:
         with board.dock() as dock:
-            arm(dock, plan)
+            arm(dock, plan, force=True)  # its self-test would fail a source that begins in motion
         with progress.bar("Recording", duration_s) as on_progress:
             report = board.record(duration_s, script, on_progress)
         if source.start and report.origin_s:  # the pull then dates the night as the source is dated
