@@ -21,7 +21,8 @@ from somnolog.readers.physionet import Header
 R = TypeVar("R")
 
 _LONGEST_NAME_BYTES = 255
-_UNFIT_FOR_A_NAME = re.compile(r'[\x00-\x1f/\\:*?"<>|\ud800-\udfff]')
+_UNFIT_HERE = ':*?"<>|' if os.name == "nt" else ""  # no more, for the results quote the name
+_UNFIT_FOR_A_NAME = re.compile(rf"[\x00-\x1f/\\\ud800-\udfff{_UNFIT_HERE}]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,7 @@ class Parcel:
 
 
 def plain_name(name: str) -> str:
-    """A file name that no system takes for a path. It keeps its suffixes."""
+    """A file name that this system cannot take for a path. It keeps its suffixes."""
     plain = _UNFIT_FOR_A_NAME.sub("_", name).encode()[-_LONGEST_NAME_BYTES:].decode(errors="ignore")
     return plain if plain.strip(". ") else "_"
 

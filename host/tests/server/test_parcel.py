@@ -18,7 +18,7 @@ def write(folder, files):
     [
         ("Zoë's night.csv.gz", "Zoë's night.csv.gz"),
         ("../up.csv", ".._up.csv"),
-        ("C:\\nights\\a.edf", "C__nights_a.edf"),
+        ("\\nights\\a.edf", "_nights_a.edf"),
         ("..", "_"),
         ("a\0\n.csv", "a__.csv"),
         ("é" * 200 + ".edf", "é" * 125 + ".edf"),

@@ -84,9 +84,7 @@ def test_from_signing_in_to_a_signed_report(site, signed_in, slog, tmp_path):
     page.get_by_role("button", name="Upload", exact=True).click()
     expect(page.get_by_role("status")).to_contain_text("3 new nights")
     rows = page.locator("#worklist tbody tr")
-    expect(rows.first).to_contain_text(
-        f"{MARKUP}.edf is not an EDF file".translate({60: 95, 62: 95})
-    )
+    expect(rows.first).to_contain_text(f"{MARKUP}.edf is not an EDF file")
     expect(rows.first.get_by_role("link")).to_have_text(MARKUP)
     expect(rows.nth(1)).to_contain_text("Analysed")
     look(page, "worklist")
