@@ -20,13 +20,13 @@ class History:
         self.ring = array("i", bytes(4 * (mask + 1)))
         self._mask = mask
         self.head = 0  # where the next sample goes
-        self._raw = array("i", bytes(4 * 8))
+        self._raw = array("i", bytes(4 * 16))
         self._lane = lane
         self._lanes = lanes
 
     def prime(self, samples: "array[int]") -> None:
         """Forget the past: take the signal to have always been at the first of `samples`."""
-        _fill(self._raw, 8, samples[self._lane])
+        _fill(self._raw, 16, samples[self._lane])
         _fill(self.ring, self._mask + 1, GAIN * samples[self._lane])
 
     def extend(self, samples: "array[int]", count: int) -> None:
@@ -70,18 +70,19 @@ def _fill(buffer, count: int, value: int):
 
 @micropython.viper
 def _smooth(samples, at: int, stride: int, count: int, recent, ring, mask: int, head: int):
+    """The low-pass is a running sum of four and then of five, so its slope needs four taps."""
     raw = ptr32(recent)
     source = ptr32(samples)
     out = ptr32(ring)
-    for _ in range(count):
-        raw[head & 7] = source[at]
-        out[head & mask] = (
-            raw[head & 7]
-            + raw[head + 1 & 7]
-            + 2 * (raw[head + 7 & 7] + raw[head + 2 & 7])
-            + 3 * (raw[head + 6 & 7] + raw[head + 3 & 7])
-            + 4 * (raw[head + 5 & 7] + raw[head + 4 & 7])
-        )
+    last = out[head - 1 & mask]
+    slope = last - out[head - 2 & mask]
+    stop = head + count
+    while head < stop:
+        sample = source[at]
+        slope += sample - raw[head - 4 & 15] - raw[head - 5 & 15] + raw[head - 9 & 15]
+        last += slope
+        raw[head & 15] = sample
+        out[head & mask] = last
         at += stride
         head += 1
 

@@ -79,12 +79,14 @@ class PulseDetector(Detector):
     def measure(self, time: int, position: int, height: int) -> None:
         ir = self._history
         red = self._red
+        ring = ir.ring
         shift = 0
+        fall = _sharp_fall(ring, position)
         for nearby in range(-2, 3):
-            if self._sharp_fall(position + nearby) > self._sharp_fall(position + shift):
-                shift = nearby
+            if (other := _sharp_fall(ring, position + nearby)) > fall:
+                shift, fall = nearby, other
         at = position + shift
-        fraction = vertex(self._sharp_fall(at - 1), self._sharp_fall(at), self._sharp_fall(at + 1))
+        fraction = vertex(_sharp_fall(ring, at - 1), fall, _sharp_fall(ring, at + 1))
         steepest = position - _LAG // 2
         edge = min(_LONGEST_EDGE, self._interval_samples() >> 1)
         trough = ir.extreme(steepest - edge, edge, 1)
@@ -96,13 +98,6 @@ class PulseDetector(Detector):
             _swing(ir, trough, peak),
             ir.at(trough) // (4 * GAIN),
         )
-
-    def _sharp_fall(self, position: int) -> int:
-        """With the smoothing's blur taken out, which would pull a lopsided pulse's time aside."""
-        return (6 * self._fall(position) - self._fall(position - 3) - self._fall(position + 3)) >> 3
-
-    def _fall(self, position: int) -> int:
-        return self._history.at(position - _LAG) - self._history.at(position)
 
 
 def _swing(history: History, trough: int, peak: int) -> int:
@@ -118,6 +113,16 @@ def _falls(ring, at: int, count: int, envelope):
         if fall < 0:
             fall = 0
         out[i] = fall
+
+
+@micropython.viper
+def _sharp_fall(ring, at: int) -> int:
+    """With the smoothing's blur taken out, which would pull a lopsided pulse's time aside."""
+    x = ptr32(ring)
+    fall = x[at - _LAG & _MASK] - x[at & _MASK]
+    before = x[at - 3 - _LAG & _MASK] - x[at - 3 & _MASK]
+    after = x[at + 3 - _LAG & _MASK] - x[at + 3 & _MASK]
+    return (6 * fall - before - after) >> 3
 
 
 @micropython.viper

@@ -95,17 +95,18 @@ class QrsDetector(Detector):
 
     def measure(self, time: int, position: int, height: int) -> None:
         history = self._history
+        ring = history.ring
         first = self._middle(position - _ENVELOPE_DELAY, height) - _SEARCH
         # A broad complex has sharp ends and a blunt peak, and only the peak keeps steady time.
         lag = _BROAD_LAG if self._breadth > _BROAD else _LAG
-        top = first + _sharpest(history.ring, first, lag, 1)
-        bottom = first + _sharpest(history.ring, first, lag, -1)
-        sign = self._r_polarity.choose(self._bend(top, lag), -self._bend(bottom, lag))
+        top = first + _sharpest(ring, first, lag, 1)
+        bottom = first + _sharpest(ring, first, lag, -1)
+        sign = self._r_polarity.choose(_bend(ring, top, lag), -_bend(ring, bottom, lag))
         peak = top if sign > 0 else bottom
         fraction = vertex(
-            sign * self._bend(peak - 1, lag),
-            sign * self._bend(peak, lag),
-            sign * self._bend(peak + 1, lag),
+            sign * _bend(ring, peak - 1, lag),
+            sign * _bend(ring, peak, lag),
+            sign * _bend(ring, peak + 1, lag),
         )
         baseline = history.at(peak - _BASELINE - (lag - _LAG))
         self._on_beat(
@@ -127,10 +128,6 @@ class QrsDetector(Detector):
         breadth = 32 * weight // ((height >> 4) + 1) + 8 * abs(shift)
         self._breadth += (min(breadth, 2 * _BROAD) - self._breadth) >> 3
         return position + shift
-
-    def _bend(self, position: int, lag: int) -> int:
-        history = self._history
-        return 2 * history.at(position) - history.at(position - lag) - history.at(position + lag)
 
     def _t_wave(self, peak: int, baseline: int) -> int:
         history = self._history
@@ -178,6 +175,12 @@ def _weigh(ring, first: int, count: int, least: int, moments):
     out = ptr32(moments)
     out[0] = weight
     out[1] = moment
+
+
+@micropython.viper
+def _bend(ring, at: int, lag: int) -> int:
+    x = ptr32(ring)
+    return 2 * x[at & _MASK] - x[at - lag & _MASK] - x[at + lag & _MASK]
 
 
 @micropython.viper
