@@ -21,7 +21,6 @@ def tell(capsys):
     ("wearer", "most_awake"), [("a real patient", 0.06), ("220 a minute", 0.09)]
 )
 def test_time_awake(new_chip, request, tell, wearer, most_awake):
-    """The limit is on the time that is left when the buses' own is taken out."""
     if wearer == "a real patient":
         request.getfixturevalue("data_dir")
     body = bodies.real("bidmc01", 170) if wearer == "a real patient" else bodies.steady(170, 220)
@@ -32,9 +31,9 @@ def test_time_awake(new_chip, request, tell, wearer, most_awake):
     awake = 1 - (after.asleep_s - before.asleep_s) / seconds
     on_a_bus = (after.bus_s - before.bus_s) / seconds
     wait_ms = 1000 * after.longest_ecg_wait_s
-    tell(f"{wearer}: {awake:.1%} awake, {on_a_bus:.1%} on a bus; the ECG waits {wait_ms:.0f} ms")
+    tell(f"{wearer}: {awake:.2%} awake, {on_a_bus:.1%} on a bus; the ECG waits {wait_ms:.0f} ms")
     assert on_a_bus > 0.01, "it was not recording"
-    assert awake - on_a_bus <= most_awake and wait_ms <= 128 / 2
+    assert awake <= most_awake and wait_ms <= 128 / 2
 
 
 def test_a_recording_leaves_two_fifths_of_the_heap_free(new_chip, tell):

@@ -51,8 +51,10 @@ class RecordingClock(Clock):
         self._ticks = ticks
         self._carry = carry = (self._carry & 4095) + (us >> 6) * self._trim
         us += self.us + (carry >> 12)
-        self.s += us // 1_000_000
-        self.us = us = us % 1_000_000
+        if not 0 <= us < 1_000_000:
+            self.s += us // 1_000_000
+            us %= 1_000_000
+        self.us = us
         return self.s * TICKS_PER_S + us * 2 // 125
 
     def steer(self, ticks: int, trim: int) -> None:

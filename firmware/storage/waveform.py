@@ -87,42 +87,52 @@ def _encode(samples, frame: int, stop: int, coder, block) -> int:
     out = ptr8(block)
     source = ptr32(samples)
     cursor = state[_CURSOR]
+    index = frame * state[_CHANNELS]
+    lanes_end = _LANES + 3 * state[_CHANNELS]
+    k = 0  # the bit length of `scale >> 3`, which is quickest found from the last sample's
     while frame < stop and cursor <= state[_LAST_CURSOR]:
-        for channel in range(state[_CHANNELS]):
-            lane = _LANES + 3 * channel
-            sample = source[frame * state[_CHANNELS] + channel]
+        lane = _LANES
+        while lane < lanes_end:
+            sample = source[index]
             last = state[lane]
+            scale = state[lane + 2]
             code = (sample - last - ((state[_SLOPE_WEIGHT] * (last - state[lane + 1])) >> 2)) << 1
             if code < 0:
                 code = -1 - code
-            size = 0
-            while state[lane + 2] >> (3 + size):
-                size += 1
-            ones = code >> size
+            while scale >> (3 + k):
+                k += 1
+            while k and not scale >> (2 + k):
+                k -= 1
+            ones = code >> k
             if ones < _LONGEST_RUN:
-                tail = (code - (ones << size)) << 1
-                size += 1
+                tail = (code - (ones << k)) << 1
+                size = k + 1
             else:
                 ones = _LONGEST_RUN
                 tail = code
                 size = _RAW_BITS
-            bits = (1 << ones) - 1
-            for _ in range(2):
+            if ones:
                 at = cursor >> 3
-                bits <<= cursor & 7
-                while bits:
-                    out[at] |= bits & 0xFF
-                    bits >>= 8
-                    at += 1
+                run = ((1 << ones) - 1) << (cursor & 7)
+                out[at] |= run & 0xFF
+                out[at + 1] = (run >> 8) & 0xFF
+                out[at + 2] = run >> 16
                 cursor += ones
-                bits = tail
-                ones = size
+            at = cursor >> 3
+            tail <<= cursor & 7
+            out[at] |= tail & 0xFF
+            while tail := tail >> 8:
+                at += 1
+                out[at] = tail & 0xFF
+            cursor += size
             state[lane] = sample
             if state[_FRAMES]:
                 state[lane + 1] = last
-                state[lane + 2] += code - (state[lane + 2] >> 2)
+                state[lane + 2] = scale + code - (scale >> 2)
             else:
                 state[lane + 1] = sample
+            index += 1
+            lane += 3
         state[_FRAMES] += 1
         frame += 1
     state[_CURSOR] = cursor
