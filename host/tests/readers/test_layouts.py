@@ -121,7 +121,7 @@ def test_an_ecg_under_other_headers(read, header, row):
 
 
 def test_a_summary_above_the_table_dates_it(read):
-    head = "Name,Sport,Date,Start time,Duration\nA,OTHER,14-01-2026,23:00:00,00:00:50\n"
+    head = "Title\nName,Sport,Date,Start time,Duration\nA,OTHER,14-01-2026,23:00:00,00:00:50\n"
     night = read(lines(head + "Sample rate,Time,HR (bpm)", lambda i: f",00:00:{i:02},61", 50))
     assert (night.start, len(night.heart_rate_bpm.values)) == (START, 50)
 
@@ -143,6 +143,11 @@ def test_acceleration_is_known_by_gravity_or_doubted(read):
 def test_a_bare_value_is_what_the_files_name_says(read):
     night = read(lines("Time,Value", lambda i: f"{at(5 * i)},61", 9), "heartrate_seconds.csv")
     assert len(night.heart_rate_bpm.values) == 9 and says(night, "the file's name")
+
+
+def test_an_e4s_start_with_grouped_digits(read):
+    night = read("1.768.431.600,000000\n1,000000\n" + "61,5\n" * 9)
+    assert (night.start.timestamp(), night.duration_s) == (UNIX_S, 9)
 
 
 def test_polars_flags_in_words(read):

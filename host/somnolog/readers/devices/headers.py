@@ -13,8 +13,10 @@ from somnolog.readers.text.facts import Facts
 
 TOP_LINES = 12  # where a maker's mark is looked for
 
+_GROUPED = r"1(?:[.,\xa0\u202f]\d{3}){3}(?:[.,]\d+)*"  # a Unix time, as a spreadsheet shows it
 _STAMP = (
-    r"(\d{10}(?:[.,]\d{1,9}\b)?|1[.,]\d{9,}E\+?0?9|\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?)"
+    rf"({_GROUPED}|"
+    r"\d{10}(?:[.,]\d{1,9}\b)?|1[.,]\d{9,}E\+?0?9|\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:\.\d+)?)"
 )
 _GAP = r"[ \t,;|\"'\xa0]*"
 # The start, once for each column; then the rate as often, or the word IBI beside the start
@@ -58,6 +60,8 @@ _OPENSIGNALS_NAMES = {"ecg": "ECG", "bvp": "BVP", "pzt": "Resp", "rip": "Resp", 
 
 def empatica(lines: list[str], path: Path) -> Facts:
     above, (start, _, rate) = _found(E4, lines)
+    if re.fullmatch(_GROUPED, start):
+        start = re.sub(r"\D", "", start)[:10]
     facts = Facts("Empatica E4", start.replace(",", ".") + " UTC" * (":" in start))
     if not rate:
         return replace(facts, skip=above + 1, labels=("time (s)", "IBI (s)"))
@@ -140,8 +144,8 @@ def _opensignals_labels(device: dict) -> list[str]:
     labels = [re.sub(r"^(?=[IO]\d$)", "digital ", column) for column in others]  # O1 is no EEG
     given = dict(zip(columns[len(labels) :], device.get("label", ()), strict=False))
     for column, sensor in zip(columns[len(labels) :], sensors, strict=True):
-        name = _OPENSIGNALS_NAMES.get(sensor[:3].lower(), sensor)
-        name = re.sub(r"(?i)^spo2\..*", "PPG", name)  # the probe's raw light
+        raw_light = sensor.lower().startswith("spo2.")
+        name = "PPG" if raw_light else _OPENSIGNALS_NAMES.get(sensor[:3].lower(), sensor)
         axis = next(axes, None) if sensor.upper() in ("XYZ", "ACC") else None
         labels.append(axis or (given.get(column, column) if name == "RAW" else f"{name} {column}"))
     return labels

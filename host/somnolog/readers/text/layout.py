@@ -292,6 +292,7 @@ def _has_unit(name: str) -> bool:
 def _preamble(rows: list[list[str]]) -> str:
     """A summary of one row under its own header is spelt as statements too."""
     lines = [" ".join(row) if len(row) != 2 else f"{row[0].rstrip(':')}: {row[1]}" for row in rows]
-    if len(rows) == 3 and len(rows[0]) > 3 and not any(map(_is_value, rows[0])):
-        lines += [f"{key}: {value}" for key, value in zip(rows[0], rows[1], strict=False)]
+    alone = len(rows) >= 3 and all(len(row) <= 2 for row in rows[:-3])
+    if alone and len(rows[-3]) > 3 and not any(map(_is_value, rows[-3])):
+        lines += [f"{key}: {value}" for key, value in zip(rows[-3], rows[-2], strict=False)]
     return "\n".join(line[:500] for line in lines)
