@@ -12,7 +12,7 @@ measure = failed=; \
 		printf '\n\#\# %s\n\n' $$topic; $(BIN)/python -m benchmarks.$(1).$$topic || failed=1; \
 	done; test -z "$$failed"
 
-.PHONY: demo serve test lint hil accuracy bench models
+.PHONY: demo serve test test-lowest lint hil accuracy bench models
 
 demo: .venv/.base
 	@$(BIN)/somnolog demo -o demo
@@ -22,6 +22,10 @@ serve: .venv/.server
 
 test: .venv/.test
 	$(ONE_THREAD) $(BIN)/pytest -q -n auto --dist worksteal
+
+# The tests, or the paths in ONLY, with each of the product's dependencies at its lower bound.
+test-lowest: build/lowest/.test
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 build/lowest/bin/pytest -q -n auto --dist worksteal $(ONLY)
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
@@ -79,4 +83,11 @@ $(BIN)/python:
 .venv/.lint: .venv/.bench
 	$(INSTALL) --no-compile -e '.[lint]'
 	$(INSTALL) --upgrade --target .venv/stubs micropython-rp2-rpi-pico-stubs==1.29.0.post1
+	@touch $@
+
+build/lowest/.test: pyproject.toml
+	$(PYTHON) -m venv --clear $(@D)
+	sed -nE '/^test = /q; s/^ +"([a-z0-9-]+)(\[.*\])?>=([a-z0-9.]+).*/\1==\3/p' $< > $(@D)/bounds.txt
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		--prefer-binary --constraint $(@D)/bounds.txt -e '.[server,test]'
 	@touch $@
