@@ -100,7 +100,7 @@ def main() -> None:
     show(("slpdb, by the experts", *rem), [("Called REM", *(f"{s:.0%}" for s in rem.values()))])
     shares = shares_of_unusual_nights(watch, models)
     show(
-        ("sleep-accel, per cent: stager (expert)", *(Stage(s).name.title() for s in range(4))),
+        ("sleep-accel, per cent: stager (expert)", *(Stage(s).label for s in range(4))),
         (
             [kind, *(f"{found} ({truth})" for truth, found in each.T)]
             for kind, each in shares.items()

@@ -73,7 +73,7 @@ def _with_gain(
         cross_validate(each, examples, scheme, min(subjects, _GAIN_FOLDS), jobs)
         for each in (replace(method, adapt=False), method)
     )
-    views = {"three_classes": THREE_CLASSES}
+    views: dict[str, tuple[Stage, ...]] = {"three_classes": THREE_CLASSES}
     if not any(Stage.NREM in example.stages for example in examples):
         views["four_classes"] = FOUR_CLASSES
     kappas = {

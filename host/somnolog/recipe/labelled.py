@@ -20,7 +20,7 @@ def write_labelled(material: Material, data: Path, folder: Path) -> Path:
     for source, sleeper in zip(find_unscored(data), material.sleepers, strict=True):
         beats, labels = source.night().beats, model_labels(first, sleeper)
         assert beats
-        stages = Hypnogram.from_probabilities(labels, FOUR_CLASSES, labels.any(axis=1)).stages
+        stages = Hypnogram.from_probabilities(labels, FOUR_CLASSES, labels.sum(axis=1) > 0).stages
         names = [f"{source.dataset}/{source.name}{kind}.csv" for kind in ("", "-hypnogram")]
         tables = [
             {"time_s": beats.time_s, "rr_s": beats.rr_s},
