@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.data import DATA
 from benchmarks.tables import hold_to, show
-from somnolog import Settings, analyze, read_recording
+from somnolog import Settings, Stage, analyze, read_recording
 from somnolog.breathing import screen
 from somnolog.evaluation.breathing_screen import read_night
 from somnolog.recording import Channel, Recording
@@ -37,8 +37,9 @@ def first_part(night: Recording, duration_s: int) -> Recording:
 
 
 def result(night: Recording, slope: float = 1.0) -> tuple[str, float]:
-    """The signs, and the disturbed minutes an hour."""
-    breathing = analyze(night, Settings(spo2_coefficients=(110, -25 * slope))).breathing
+    """The signs, and the disturbed minutes an hour. Every minute counts, however it is staged."""
+    analysis = analyze(night, Settings(spo2_coefficients=(110, -25 * slope)))
+    breathing = analysis.reviewed(np.full(len(analysis.hypnogram), Stage.UNSCORED)).breathing
     assert "spo2" in breathing["by_screen"]["signals"]
     return breathing["signs"], breathing["disturbed_minutes_per_hour"]["monitored"]
 

@@ -19,19 +19,29 @@ Rates = dict[str, float | None]
 
 _LEAST_MINUTES = 10  # of a part, for it to get a rate
 _UP_EPOCHS = 120  # of unbroken wake, which is no attempt to sleep
+_APNOEIC_SHARE = 0.25  # of such wake: with this much disturbed, it is sleep that the stager mistook
 
 
 def breathing_summary(
-    night: Night, stages: Ints, events: Sequence[Event], bed: slice = slice(None)
+    night: Night,
+    stages: Ints,
+    events: Sequence[Event],
+    bed: slice = slice(None),
+    doubtful: Mask | bool = True,
 ) -> dict[str, Any]:
-    """`stages` are unscored out of bed. A rate is over the time in which its signal was good."""
-    parts = _parts(stages, bed)
+    """`stages` are unscored out of bed. A rate is over the time in which its signal was good.
+
+    `doubtful` are the epochs whose stage is an estimate, and not a reviewer's.
+    """
+    marked = [event for event in events if event.kind == EventKind.DISTURBED_BREATHING]
+    disturbed = share_of_epochs(marked, night.n_epochs)
+    parts = _parts(stages, bed, disturbed * doubtful)
 
     def rates(kind: EventKind, measured: Floats | Mask) -> Rates:
         return _rates(_starts([e for e in events if e.kind == kind], night), measured, parts)
 
     pulse = night.once(sensor_coverage).get("ppg", np.zeros(night.n_epochs)) > 0.5
-    by_screen, minutes = _screen(night, events, parts)
+    by_screen, minutes = _screen(night, disturbed, parts)
     by_airflow, index = _airflow(night, events, parts)
     found = [each["signs"] for each in (by_screen, by_airflow) if each and each["signs"]]
     signs = max(found, key=verdict.SIGNS.index, default=None)
@@ -50,13 +60,14 @@ def breathing_summary(
     }
 
 
-def _parts(stages: Ints, bed: slice) -> Parts:
+def _parts(stages: Ints, bed: slice, disturbed: Floats) -> Parts:
     """`monitored` is the time in bed, staged or not, so a verdict does not hang on the stages."""
     monitored = np.zeros(len(stages), bool)
     monitored[bed] = True
     up_epochs = min(_UP_EPOCHS, monitored.sum())
     for start, stop in zip(*runs(stages == Stage.WAKE), strict=True):
-        monitored[start:stop] &= stop - start < up_epochs
+        if stop - start >= up_epochs and disturbed[start:stop].mean() < _APNOEIC_SHARE:
+            monitored[start:stop] = False
     asleep = stages > Stage.WAKE
     return {
         "monitored": monitored,
@@ -68,14 +79,11 @@ def _parts(stages: Ints, bed: slice) -> Parts:
     }
 
 
-def _screen(
-    night: Night, events: Sequence[Event], parts: Parts
-) -> tuple[dict[str, Any] | None, Rates]:
+def _screen(night: Night, disturbed: Floats, parts: Parts) -> tuple[dict[str, Any] | None, Rates]:
     screening = night.once(screen.screened)
     minute = np.arange(night.n_epochs) * EPOCH_S // 60
     measured = np.isfinite(screening.log_odds)[minute]
-    marked = [event for event in events if event.kind == EventKind.DISTURBED_BREATHING]
-    rates = _rates(share_of_epochs(marked, night.n_epochs) * EPOCH_S / 60, measured, parts)
+    rates = _rates(disturbed * EPOCH_S / 60, measured, parts)
     judged = measured & parts["monitored"]
     if (rate := rates["monitored"]) is None or _minutes(judged) < verdict.LEAST_MINUTES:
         return None, rates

@@ -162,7 +162,8 @@ class Analysis:
     def breathing(self) -> dict[str, Any]:
         stages = np.full(len(self.hypnogram), Stage.UNSCORED.value)
         stages[self._bed] = self.hypnogram.stages[self._bed]
-        return breathing_summary(self.night, stages, self.events, self._bed)
+        estimated = np.isfinite(self.hypnogram.confidence)
+        return breathing_summary(self.night, stages, self.events, self._bed, estimated)
 
     @property
     def warnings(self) -> list[str]:

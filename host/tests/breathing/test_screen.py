@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy import device_spo2
-from somnolog import Model, Settings, Stage, analyze, read_recording
+from somnolog import Hypnogram, Model, Settings, Stage, analyze, read_recording
 from somnolog.breathing import screen, verdict
 from somnolog.evaluation.breathing_screen import read_night
 from somnolog.recording import Channel, EventKind, Signal
@@ -96,10 +96,20 @@ def test_a_verdict_needs_half_an_hour_in_bed(analysis, minutes, judged):
 
 def test_hours_of_wake_do_not_dilute_the_verdict_and_short_wakings_stay_in(analysis):
     stages = np.full(len(analysis.hypnogram), Stage.LIGHT)
-    whole = analysis.reviewed(stages).breathing["by_screen"]["minutes"]
+    analysis = analysis.reviewed(stages)
+    whole = analysis.breathing["by_screen"]["minutes"]
     stages[100:340] = stages[500:560] = Stage.WAKE
     assert analysis.reviewed(stages).breathing["by_screen"]["minutes"] == whole - 120
     assert analysis.reviewed(np.full(len(stages), Stage.WAKE)).breathing["signs"] is None
+
+
+@pytest.mark.parametrize(("name", "signs"), [("D2", "many"), ("C6", None)])
+def test_apnoeas_that_the_stager_takes_for_wake_keep_their_verdict(data_dir, name, signs):
+    analysis = analyze(data_dir / f"hugcdn/{name}.spo2.csv.gz")
+    count = len(analysis.hypnogram)
+    awake = Hypnogram(np.full(count, Stage.WAKE), np.tile([0.7, 0.1, 0.1, 0.1], (count, 1)))
+    mistaken = replace(analysis, staging=replace(analysis.staging, hypnogram=awake))
+    assert mistaken.breathing["signs"] == signs
 
 
 def test_rejected_events_leave_the_rates_and_the_verdict(analysis):
@@ -116,7 +126,7 @@ def test_the_device_s_spo2_gives_the_trace_s_verdict(data_dir):
     night = with_spo2(control, patient.signals[Channel.SPO2].values[3600:])
     night = device_spo2.first_part(night, 1900)
     log = device_spo2.through_the_device(night)
-    assert analyze(replace(night, signals={})).breathing["signs"] == "few"
+    assert screen.screened(Night(replace(night, signals={}))).signs() == "few"
     assert device_spo2.result(night)[0] == "many"
     assert [device_spo2.result(log, slope)[0] for slope in device_spo2.SLOPES] == ["many"] * 3
     exchanged = replace(log.pulses, red_ac=4 * log.pulses.red_ac)
