@@ -41,7 +41,7 @@ def test_a_threshold_equal_to_the_default_overrides_the_models(analysed, model):
 @pytest.mark.parametrize(
     "given",
     [
-        *({"arousal": 0.1}, {"unrest": 0}, {"calm": 0}, {"complexity": 1.1}, {"lf_over_hf": 0}),
+        *({"arousal": 0.1}, {"unrest": 99}, {"calm": 0}, {"complexity": 1.1}, {"lf_over_hf": 0}),
         *({"decoupling_of_usual": 0.9}, {"decoupling_of_usual": 0, "decoupling_ms2": 1e4}),
     ],
     ids=str,

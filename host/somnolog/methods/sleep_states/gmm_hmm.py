@@ -40,7 +40,7 @@ class GmmHmm(SleepStateMethod):
     decoupling_of_usual: float = 0.6
     components: int = in_training(3)
     baum_welch_rounds: int = in_training(2)
-    evidence_power: float = 0.5  # under 1, since neighbouring epochs share their features
+    evidence_power: float = 0.25  # under 1, since neighbouring epochs share their features
     refine: bool = True
     then_deep: bool = False  # deep sleep one epoch after onset or an arousal, as published
 

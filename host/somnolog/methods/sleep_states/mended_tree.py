@@ -1,7 +1,8 @@
 """The mended tree of `rules`, which asks about wake first.
 
 Fig. 13 reaches wake only through movement, and takes decoupling for REM. Beat times barely show
-movement, and breathing leaves the heart rhythm more in wake than in REM.
+movement, and breathing leaves the heart rhythm more in wake than in REM. So deep decoupling marks
+wake here, and a little of it is one sign of REM among others.
 """
 
 from collections.abc import Mapping
@@ -31,9 +32,10 @@ START = {
     **{"complexity": 0.3, "calm": 0.6, "lf_over_hf": 4.0, "decoupling_ms2": 15.0},
 }
 
+_COUPLING = "log_respiratory_coupling"
 # Each sign is a sum of features less the night's medians, over so many epochs
 _AROUSAL = 3, {levels.LEVEL: -10, levels.MEMORY: 2, levels.SLOW_SWINGS: 0.5, levels.EARLY: 6}
-_UNREST = 15, {levels.LEVEL: -20, levels.SLOW_SWINGS: 1, levels.RANGE: 1, levels.EARLY: -20}
+_UNREST = 15, {levels.LEVEL: -10, levels.RANGE: 2, _COUPLING: -0.75, levels.EARLY: -20}
 _CALM = 15, {levels.SLOW_SWINGS: -1, levels.RANGE: -1}
 _MOVEMENT_EPOCHS, _COUPLING_EPOCHS = 7, 5
 _FULL_COUNT = 100
@@ -53,7 +55,7 @@ class Signs(NamedTuple):
 
     @classmethod
     def of(cls, prepared: Tabled, complex_share: Floats) -> "Signs":
-        counts, *logs = prepared.select([COUNTS, "log_respiratory_coupling", "log_lf_over_hf"]).T
+        counts, *logs = prepared.select([COUNTS, _COUPLING, "log_lf_over_hf"]).T
         moved = moving_mean(np.minimum(counts / np.log1p(_FULL_COUNT), 1), _MOVEMENT_EPOCHS)
         coupling, balance = (np.exp(moving_mean(each, _COUPLING_EPOCHS)) for each in logs)
         arousal, unrest, calm = (
