@@ -1,7 +1,8 @@
-"""What model-labelled nights add to the published methods, on a cohort that they have not seen.
+"""What model-labelled nights add to the published methods, on cohorts that they have not seen.
 
-No healthy sleeper's beats here have an expert's stages. So the reference for `nsr2db` is the model
-that labelled it, which is agreement and not accuracy; and that model has learnt from `sleep-accel`.
+No healthy sleeper's beats here have an expert's stages. So the reference for `hugcdn`'s controls is
+the model that labelled them, which is agreement and not accuracy. That model has learnt from
+`sleep-accel`, so there the figure with model-labelled nights has a leak, and the one without none.
 """
 
 import sys
@@ -11,55 +12,62 @@ from typing import Any
 
 from benchmarks.accuracy.methods import examples
 from benchmarks.staging import pooled_kappa
-from benchmarks.tables import show
-from somnolog import Model, find_nights, get_method
+from benchmarks.tables import hold_to, show
+from somnolog import Model, Settings, find_nights, get_method
 from somnolog.evaluation.training import load_examples
 from somnolog.methods.base.method import Example, Method
 
-MANIFEST = Path(__file__).parents[3] / "build" / "model-labelled" / "model-labelled.csv"
-# With the options of the shipped models
-METHODS: dict[str, dict[str, dict[str, Any]]] = {
-    "cardioresp-qda": {"published": {}, "mended": {"features": "all"}},
-    "ecg-ppg-lda": {"published": {}, "mended": {"features": "all"}},
-    "rules": {"published": {"refit": True}, "mended": {}},
-    "gmm-hmm": {"published": {}, "mended": {"evidence_power": 0.25}},
-}
+HOST = Path(__file__).parents[2]
+MANIFEST = HOST.parent / "build" / "model-labelled" / "model-labelled.csv"
+FIRST_RELEASE = HOST / "tests" / "methods" / "v1"
+METHODS = ("cardioresp-qda", "ecg-ppg-lda", "rules", "gmm-hmm")
+LEAST_AGREEMENT = 0.45
+
+Nights = Sequence[Example[Any]]
 
 
-def _kappa(method: Method[Any], model: Model, nights: Sequence[Example[Any]]) -> str:
+def _kappa(method: Method[Any], model: Model, nights: Nights) -> float | None:
+    """In three classes, or None if it refuses them all."""
     stagings = [method.stage(night.prepared, model) for night in nights]
     if all(staging.reason for staging in stagings):
-        return "refuses"
+        return None
     found = [staging.hypnogram.stages for staging in stagings]
-    return f"{pooled_kappa([night.stages for night in nights], found):.2f}"
+    return pooled_kappa([night.stages for night in nights], found)
 
 
-def _rows(name: str) -> list[list[str]]:
+def _figures(name: str) -> dict[str, list[list[float | None]]]:
+    """For each form and cohort, after `slpdb` alone and with the other model-labelled nights."""
     labelled = load_examples(get_method(name), find_nights([MANIFEST]))
-    unseen = [night for night in labelled if night.subject.startswith("nsr")]
-    others = [night for night in labelled if night not in unseen]
-    experts, watch = examples(name, "slpdb"), examples(name, "sleep-accel")
-    rows = []
-    for form, options in METHODS[name].items():
-        method = get_method(name, form=form, **options)
+    controls = [night for night in labelled if night.name.startswith("hugcdn/C")]
+    others = [night for night in labelled if not night.name.startswith("hugcdn/")]
+    experts, cohorts = examples(name, "slpdb"), (controls, examples(name, "sleep-accel"))
+    released = Settings(model=FIRST_RELEASE / f"{name}.json").stager()
+    figures = {"first release": [[_kappa(*released, cohort)] for cohort in cohorts]}
+    for form in ("published", "mended"):
+        method, _ = Settings(name, options={"form": form}).stager()  # with the shipped options
         models = method.fit(experts), method.fit(experts + others)
-        kappas = (" to ".join(_kappa(method, m, test) for m in models) for test in (unseen, watch))
-        rows.append([f"`{name}`", form, *kappas])
-    return rows
+        figures[form] = [[_kappa(method, model, cohort) for model in models] for cohort in cohorts]
+    return figures
+
+
+def _text(kappas: Sequence[float | None]) -> str:
+    return " to ".join(f"{kappa:.2f}" for kappa in kappas if kappa is not None) or "refuses"
 
 
 def main() -> None:
     if not MANIFEST.is_file():
         sys.exit(f"there is no {MANIFEST}; `make models` writes it")
+    figures = {name: _figures(name) for name in METHODS}
     show(
+        ("Method", "Form", "`hugcdn` controls, model-labelled", "`sleep-accel`, experts"),
         (
-            "Method",
-            "Form",
-            "`nsr2db`, against the labelling model",
-            "`sleep-accel`, against experts",
+            (f"`{name}`", form, *map(_text, cohorts))
+            for name, forms in figures.items()
+            for form, cohorts in forms.items()
         ),
-        [row for name in METHODS for row in _rows(name)],
     )
+    agreements = {name: forms["mended"][0][-1] or 0 for name, forms in figures.items()}
+    hold_to({f"{LEAST_AGREEMENT} for {n}": k >= LEAST_AGREEMENT for n, k in agreements.items()})
 
 
 if __name__ == "__main__":

@@ -56,7 +56,9 @@ ROWS = (
 
 @cache
 def examples(method: str, dataset: str) -> list[Example[Any]]:
-    """They are the same whatever the method's options."""
+    """They are the same whatever the method's options, and for both methods of WO 2006/054306."""
+    if method == "gmm-hmm":
+        return examples("rules", dataset)
     return load_examples(get_method(method), find_nights([DATA / dataset]))
 
 

@@ -7,7 +7,11 @@ from benchmarks.accuracy import method_inputs, methods
 pytestmark = pytest.mark.usefixtures("data_dir")
 
 # The other rows, and leaving out one subject at a time, are for `make accuracy`
-QUICK = [row for row in methods.ROWS if row.scheme == "loso" and row.least >= 0.17]
+QUICK = [
+    row
+    for row in methods.ROWS
+    if row.scheme == "loso" and row.least >= 0.17 and "then_deep" not in row.options
+]
 FOLDS, FOR_FEWER_FOLDS = 4, 0.03
 
 
