@@ -44,18 +44,24 @@ bench: .venv/.peer
 	@$(call measure,speed)
 
 # The stagers read their populations from the screen, so it keeps those weights as they are.
-train = $(BIN)/somnolog train $(addprefix $(SOMNOLOG_DATA)/,$(2)) --method $(1) $(3) -o host/somnolog/models/$(1).json
+train = $(BIN)/somnolog train $(addprefix $(SOMNOLOG_DATA)/,$(2)) --method $(1) $(3) -o host/somnolog/models/$(1)$(4).json
+published = $(call train,$(1),slpdb,$(LABELLED) --option form=published $(2),-published)
+LABELLED := build/model-labelled/model-labelled.csv
 models: .venv/.peer
 	$(call train,apnoea-screen,apnea-ecg hugcdn,--option refit_population=off)
 	$(ONE_THREAD) $(BIN)/python -m somnolog.recipe $(SOMNOLOG_DATA) host/somnolog/models/default.json build/model-labelled
 	$(call train,discriminant-chain,sleep-accel slpdb)
-	$(call train,cardioresp-qda,slpdb)
-	$(call train,ecg-ppg-lda,slpdb)
-	$(call train,pulse-depth,sleep-accel slpdb)
-	$(call train,rules,slpdb,--option refit=on)
-	$(call train,gmm-hmm,slpdb)
+	$(call train,cardioresp-qda,sleep-accel slpdb,$(LABELLED) --option features=all)
+	$(call train,ecg-ppg-lda,sleep-accel slpdb,$(LABELLED) --option features=all)
+	$(call train,pulse-depth,sleep-accel slpdb,$(LABELLED))
+	$(call train,rules,sleep-accel slpdb,$(LABELLED))
+	$(call train,gmm-hmm,sleep-accel slpdb,$(LABELLED))
+	$(call published,cardioresp-qda)
+	$(call published,ecg-ppg-lda)
+	$(call published,rules,--option refit=on)
+	$(call published,gmm-hmm)
 	$(BIN)/python -m somnolog.live.training $(SOMNOLOG_DATA)/slpdb $(SOMNOLOG_DATA)/sleep-accel \
-		build/model-labelled/model-labelled.csv firmware/staging/coefficients.py
+		$(LABELLED) firmware/staging/coefficients.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
