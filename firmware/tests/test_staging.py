@@ -3,6 +3,7 @@
 import importlib
 import sys
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -131,3 +132,13 @@ def test_a_night_that_ends_by_itself_stays_dark_until_a_tap(new_board):
         report = board.run([[0, "usb", False], *hold(1), [100, "battery", 3300], [130, "wait"]])
         assert last_lights_s(report, 70) == []
         assert last_lights_s(board.run(TAP), 70) == 5 * [0.5]
+
+
+def test_a_kept_log_of_format_1_with_stages_and_summaries_opens_whole():
+    """Its controller was 2,000 ppm slow, and both sensors were off for the second minute."""
+    night = read_recording(FIRMWARE.parent / "protocol" / "tests" / "v1-staged.slog")
+    assert night.start == datetime(2026, 3, 1, 22, 0, 5, tzinfo=UTC)
+    assert (night.study_code, night.duration_s, night.notices) == ("SAMPLE-2", 240, ())
+    assert len(night.beats.time_s) == len(night.pulses.time_s) == 225
+    assert night.beats.time_s[[0, -1]] == pytest.approx([0.299, 239.499], abs=0.001)
+    assert "".join(Stage(each).label for each in night.device_epochs["stage"]) == "WW??WWWW"
