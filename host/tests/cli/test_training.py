@@ -52,6 +52,12 @@ def test_nrem_is_learnt_as_light_sleep_with_a_warning(somnolog, lab, tmp_path):
         assert status == 0 and ("NREM" in err) == warned
 
 
+def test_a_presets_features_that_the_nights_lack_are_named(somnolog, lab, tmp_path):
+    options = ("--method", "ecg-ppg-lda", "--option", "features=paper", "-j", 1)
+    status, _, err = somnolog("train", lab, *options, "-o", tmp_path / "m.json")
+    assert status == 0 and "left out" in err and "pat_mse_8" in err and "rr_dfa" not in err
+
+
 @pytest.mark.parametrize(
     ("scheme", "nights"),
     [("loso", 4), ("kfold", 4), ("subject", 2), ("within-night", 4), ("halves", 4)],

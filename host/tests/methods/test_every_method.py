@@ -104,6 +104,12 @@ def test_an_accelerometer_joins_beats_though_no_training_night_had_both(
     assert "activity" in moved.signals and "activity" not in still.signals
 
 
+def test_pulse_depth_names_the_accelerometer_that_its_chain_reads(made_up, beats_only):
+    counts = Series(np.arange(0, 7200, 15.0), 50.0 * (np.arange(480) % 40 == 0))
+    night = beats_only(made_up.beats_s, activity=counts)
+    assert analyze(night, Settings("pulse-depth")).staging.signals == ("ecg_beats", "activity")
+
+
 def test_methods_without_labels_ship_no_model_and_say_how_to_train_one(
     somnolog, beats_csv, tmp_path
 ):

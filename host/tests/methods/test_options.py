@@ -98,7 +98,13 @@ def test_a_model_keeps_its_form(analysed):
         analysed("rules", form="best")
 
 
-@pytest.mark.parametrize("option", ["components", "baum_welch_rounds", "evidence_power"])
-def test_a_count_or_a_power_cannot_be_negative(option):
+@pytest.mark.parametrize(
+    ("method", "option"),
+    [
+        *(("gmm-hmm", each) for each in ("components", "baum_welch_rounds", "evidence_power")),
+        ("ecg-ppg-lda", "smoothing_epochs"),
+    ],
+)
+def test_a_count_or_a_power_cannot_be_negative(method, option):
     with pytest.raises(UsageError, match=f"{option} is . or more"):
-        get_method("gmm-hmm", **{option: "-1"})
+        get_method(method, **{option: "-1"})

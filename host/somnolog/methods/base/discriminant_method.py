@@ -45,6 +45,15 @@ class DiscriminantMethod(TabledMethod):
     def fit(self, examples: Examples) -> Model:
         return self.fit_by_source(examples, self._fit)
 
+    def label_warnings(self, examples: Examples) -> list[str]:
+        """Also of any features that were asked for, and cannot be learnt."""
+        warnings = super().label_warnings(examples)
+        if self.features in ("search", "all"):
+            return warnings
+        if lacking := self._lacking(next(iter(self.by_source(examples).values()))):
+            warnings.append(f"left out, since the nights lack their signals: {', '.join(lacking)}")
+        return warnings
+
     def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
         return self.likeliest(self.posterior(prepared, model)), []
 
@@ -75,15 +84,18 @@ class DiscriminantMethod(TabledMethod):
 
     def _fit(self, examples: Examples) -> Model:
         names = self.required(examples, self.wanted())
-        lacking = [n for n in self.wanted() if not any(name.endswith(n) for name in names)]
         if self.features == "search":
             names = self._searched(examples, names)
         moments = [
             Moments.of(self.rows(each.prepared, names), self.labels(each), len(self.classes))
             for each in examples
         ]
-        parameters = self.parameters(examples, moments)
-        return Model(self.name, names, parameters, {"features_not_in_the_data": lacking})
+        training = {"features_not_in_the_data": self._lacking(examples)}
+        return Model(self.name, names, self.parameters(examples, moments), training)
+
+    def _lacking(self, examples: Examples) -> list[str]:
+        names = self.supported(examples, self.wanted())
+        return [n for n in self.wanted() if not any(name.endswith(n) for name in names)]
 
     def _searched(self, examples: Examples, names: tuple[str, ...]) -> tuple[str, ...]:
         rows = [self.rows(example.prepared, names) for example in examples]

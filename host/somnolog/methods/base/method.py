@@ -127,7 +127,7 @@ class Method(ABC, Generic[Prepared]):
         return [f"the option {name} has no effect: {idle[name]}" for name in names]
 
     def label_warnings(self, examples: Sequence[Example[Prepared]]) -> list[str]:
-        """What a user should know of how the method will read these nights' stages."""
+        """What a user should know of how the method will learn from these nights."""
         undivided = sum(Stage.NREM in example.stages for example in examples)
         if not undivided or Stage.NREM in self.classes:
             return []

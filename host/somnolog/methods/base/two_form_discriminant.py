@@ -20,6 +20,7 @@ from somnolog.measures.spectra import log_of
 from somnolog.methods.base.discriminant_method import DiscriminantMethod
 from somnolog.methods.base.feature_method import Examples, Tabled
 from somnolog.methods.base.forms import MENDED, PUBLISHED, TwoFormMethod, form_of
+from somnolog.methods.base.options import check_at_least
 
 _SURROUNDING_EPOCHS = 15
 _LEAST_MEMBERSHIP = 0.02  # so that a lab with one kind of patient still gets both models
@@ -27,7 +28,10 @@ _LEAST_MEMBERSHIP = 0.02  # so that a lab with one kind of patient still gets bo
 
 @dataclass(frozen=True)
 class TwoFormDiscriminant(DiscriminantMethod, TwoFormMethod):
+    smoothing_epochs: int = 5
+
     def __post_init__(self) -> None:
+        check_at_least(self, smoothing_epochs=0)
         TwoFormMethod.__post_init__(self)
         DiscriminantMethod.__post_init__(self)
 

@@ -42,7 +42,6 @@ class EcgPpgLda(TwoFormDiscriminant):
     quadratic = False
     search = exhaustive_or_best_first
 
-    smoothing_epochs: int = 5
     time_priors: bool = True
     corrections: bool = True
 

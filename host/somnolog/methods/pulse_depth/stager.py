@@ -14,6 +14,7 @@ from somnolog.errors import ModelError, UsageError
 from somnolog.hypnogram import FOUR_CLASSES, Hypnogram, Stage
 from somnolog.learning.model import Model
 from somnolog.methods.base.feature_method import Examples, Tabled, TabledMethod
+from somnolog.methods.base.method import Staging
 from somnolog.methods.base.options import in_training
 from somnolog.methods.default.chain_stager import ChainStager
 from somnolog.methods.pulse_depth import features
@@ -65,6 +66,13 @@ class PulseDepth(TabledMethod):
             "spread": light.std() + 1e-9,
         }
         return Model(self.name, names, parameters)
+
+    def stage_with(self, prepared: Tabled, model: Model) -> Staging:
+        staging = super().stage_with(prepared, model)
+        learnt = "activity" in model.parameters["wake_and_rem"]["signals"]
+        if learnt and not staging.reason and prepared.other.known("activity").any():
+            return replace(staging, signals=(*staging.signals, "activity"))
+        return staging
 
     def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
         fitted = model.parameters

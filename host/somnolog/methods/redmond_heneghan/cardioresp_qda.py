@@ -35,8 +35,6 @@ class CardiorespiratoryQda(TwoFormDiscriminant):
         for name, numbers in _PRESETS.items()
     }
 
-    smoothing_epochs: int = 5
-
     def decide(self, prepared: Tabled, model: Model) -> tuple[Hypnogram, list[Event]]:
         epochs = self.smoothing_epochs if form_of(model) == MENDED else 1
         return self.likeliest(smoothed(self.posterior(prepared, model), epochs)), []
