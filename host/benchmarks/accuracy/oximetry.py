@@ -63,7 +63,7 @@ def burden_in_our_dips(recording: Recording) -> float:
 
 
 def main() -> None:
-    vars(np)["RankWarning"] = np.exceptions.RankWarning  # where pobm looks for it
+    np.__dict__["RankWarning"] = np.exceptions.RankWarning  # where pobm looks for it
     nights = [read_recording(path) for path in sorted(DATA.glob("hugcdn/*.spo2.csv.gz"))]
     traces = [night.signals[Channel.SPO2].values for night in nights]
     own = [ours(night) for night in nights]
