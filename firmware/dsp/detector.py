@@ -38,10 +38,12 @@ class Detector:
         peaks = self._peaks
         if not self._primed:
             self._prime(samples)
-            peaks[_PREVIOUS] = peaks[_HEIGHT] = 0
-            self._primed = True
         self._period = period
         self._transform(samples, count)
+        if not self._primed:
+            peaks[_PREVIOUS] = peaks[_HEIGHT] = 0
+            peaks[_FLOOR] = max(peaks[_FLOOR], self._first_floor(count))
+            self._primed = True
         for peak in range(_find_peaks(self._envelope, self._noise, count, self._hold, peaks)):
             age = peaks[_FOUND + 2 * peak]
             self._picker.offer(
@@ -82,6 +84,10 @@ class Detector:
 
     def _prime(self, samples: "array[int]") -> None:
         self._history.prime(samples)
+
+    def _first_floor(self, count: int) -> int:
+        """What the first samples show of the noise. The floor takes seconds to climb by itself."""
+        return 0
 
     def _transform(self, samples: "array[int]", count: int) -> None:
         raise NotImplementedError

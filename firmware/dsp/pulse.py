@@ -63,6 +63,9 @@ class PulseDetector(Detector):
         _falls(self._history.ring, first, count, self._envelope)
         _roughness(samples, count, self._last_two, self._noise)
 
+    def _first_floor(self, count: int) -> int:
+        return _lower_third(self._noise, count)
+
     def is_echo(self, position: int, percent: int, flanked: bool) -> bool:
         """A dicrotic wave falls short of its neighbours, in slope and crest added together."""
         if percent > 95:
@@ -140,3 +143,18 @@ def _roughness(samples, count: int, last_two, noise):
         if bend > 0x1FFFF:
             bend = 0x1FFFF
         out[i] = bend << 6
+
+
+@micropython.viper
+def _lower_third(values, count: int) -> int:
+    """A third of the values are at most this, which is up to an eighth more than it need be."""
+    x = ptr32(values)
+    level = 0
+    while True:
+        below = 0
+        for i in range(count):
+            if x[i] <= level:
+                below += 1
+        if 3 * below >= count:
+            return level
+        level += (level >> 3) + 1

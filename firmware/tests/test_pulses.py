@@ -44,10 +44,11 @@ def test_led_steps_leave_the_amplitude_alone(wear):
     assert np.percentile(np.abs(amplitude / np.median(amplitude) - 1), 99) < 0.03
 
 
-def test_noise_has_no_pulses(wear):
-    noise = np.random.default_rng(0).normal(140_000, 200, (12_000, 2))
+@pytest.mark.parametrize("counts", [200, 2000])
+def test_noise_has_no_pulses_even_in_its_first_seconds(wear, counts):
+    noise = np.random.default_rng(counts).normal(140_000, counts, (12_000, 2))
     worn = wear(60, body=Body(light_counts=noise))
-    assert len(worn.night.pulses.time_s) <= 2
+    assert len(worn.night.pulses.time_s) == 0
     assert worn.spans(EventKind.PPG_LOST)[-1][0] == "no beats found"
 
 
