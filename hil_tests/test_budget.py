@@ -18,7 +18,7 @@ def tell(capsys):
 
 
 @pytest.mark.parametrize(
-    ("wearer", "most_awake"), [("a real patient", 0.06), ("220 a minute", 0.09)]
+    ("wearer", "most_awake"), [("a real patient", 0.06), ("220 a minute", 0.075)]
 )
 def test_time_awake(new_chip, request, tell, wearer, most_awake):
     if wearer == "a real patient":
