@@ -1,4 +1,5 @@
 import gzip
+import pickle
 import zlib
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -40,6 +41,24 @@ def test_a_log_of_format_1_opens_whole():
     assert [
         night.signals[c].values[500] for c in (Channel.ECG, Channel.PPG_IR, Channel.X)
     ] == pytest.approx([-64.707, 139_918.98, 0.6], abs=0.01)
+
+
+def test_a_waveform_is_decoded_only_when_asked_for_and_only_once(monkeypatch):
+    decoded, frames = [], decode.frames
+    monkeypatch.setattr(decode, "frames", lambda *a: decoded.append(a[1]) or frames(*a))
+    signals = read_recording(VERSION_1).signals
+    assert len(signals) == 6 and Channel.Z in signals and signals.get(Channel.EEG) is None
+    assert not decoded
+    assert signals[Channel.PPG_IR] is signals[Channel.PPG_IR] and signals[Channel.PPG_RED]
+    assert decoded == [BlockKind.PPG] * 2  # the log has two stretches
+
+
+def test_waveforms_yet_to_be_decoded_serve_as_a_dictionary():
+    signals = read_recording(VERSION_1).signals
+    copies = pickle.loads(pickle.dumps(signals)), signals | {}, {} | signals, dict(signals)
+    for each in (*copies, signals.copy()):
+        assert [signal.label for signal in each.values()] == list(signals)
+        np.testing.assert_array_equal(each[Channel.ECG].values, signals[Channel.ECG].values)
 
 
 @pytest.mark.parametrize("kind", [BlockKind.RECORDS, BlockKind.ECG, BlockKind.START])

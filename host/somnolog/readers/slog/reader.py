@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -31,12 +32,8 @@ MAX_BYTES = 32 << 20  # twice the flash
 
 
 def read_slog(path: Path) -> Recording:
-    data = read_bytes(path, MAX_BYTES)
-    blocks = _blocks_of_one_recording(data, path)
-    own = blocks.compress(blocks["header"]["kind"] != BlockKind.PULL)
-    numbers = own["header"]["stretch"]
-    stretches = [Stretch(own.compress(numbers == number)) for number in np.unique(numbers)]
-    start, gaps, notices = dating.place(stretches, parse_payload(blocks, BlockKind.PULL))
+    stretches, pull, damaged = _parts(read_bytes(path, MAX_BYTES), path)
+    start, gaps, notices = dating.place(stretches, pull)
     check_duration(stretches[-1].end_s, path)
     holes = [
         Event(EventKind.GAP, first_s, last_s - first_s, "damaged or missing block")
@@ -48,7 +45,7 @@ def read_slog(path: Path) -> Recording:
     breaks = gaps + holes + losses
     arming = next((stretch.start.arming for stretch in stretches if stretch.start), None)
     epochs = _epochs(stretches)
-    notices += _damage(len(data), len(blocks), holes)
+    notices += _damage(damaged, holes)
     if ending := events.EARLY_ENDINGS.get(stretches[-1].ending):
         notices.append(ending)
     return Recording(
@@ -69,7 +66,8 @@ def read_slog(path: Path) -> Recording:
     )
 
 
-def _blocks_of_one_recording(data: bytes, path: Path) -> Table:
+def _parts(data: bytes, path: Path) -> tuple[list[Stretch], Any, int]:
+    """The stretches of one recording, what its pull noted, and how many blocks are of no use."""
     blocks = decode.intact_blocks(data)
     header = blocks["header"]
     if len(blocks) and (version := header["version"].max()) > log.VERSION:
@@ -77,18 +75,21 @@ def _blocks_of_one_recording(data: bytes, path: Path) -> Table:
             f"{path} has log format {version}, and this release reads up to {log.VERSION}; "
             "upgrade Somnolog"
         )
-    kept = blocks.compress(header["kind"] != BlockKind.SETTINGS)
-    if not (kept["header"]["kind"] != BlockKind.PULL).any():
+    kept = header["kind"] != BlockKind.SETTINGS
+    own = kept & (header["kind"] != BlockKind.PULL)
+    if not own.any():
         if data.startswith(log.MAGIC):
             raise InputError(f"{path} is cut short or damaged: not one block of it is whole")
         raise InputError(f"{path} is not a Somnolog log: it holds none of a log's blocks")
-    if len(recordings := np.unique(kept["header"]["recording"])) > 1:
+    if len(recordings := np.unique(header["recording"][kept])) > 1:
         raise InputError(f"{path} mixes {len(recordings)} recordings; pull each to its own file")
-    return kept
+    numbers = header["stretch"]
+    stretches = [Stretch(blocks.compress(own & (numbers == n))) for n in np.unique(numbers[own])]
+    damaged = math.ceil(len(data) / log.BLOCK_BYTES) - int(kept.sum())
+    return stretches, parse_payload(blocks, BlockKind.PULL), damaged
 
 
-def _damage(size: int, whole_blocks: int, holes: list[Event]) -> list[str]:
-    damaged = math.ceil(size / log.BLOCK_BYTES) - whole_blocks
+def _damage(damaged: int, holes: list[Event]) -> list[str]:
     notices = [f"{damaged} damaged or incomplete block(s) skipped"] if damaged > 0 else []
     if holes:
         lost_s = sum(hole.duration_s for hole in holes)

@@ -1,9 +1,12 @@
 """The logged waveforms, moved from each sensor's own clock onto an even grid."""
 
 import math
-from collections.abc import Iterator
+from collections import UserDict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +16,7 @@ from somnolog.readers.slog.events import CAUSES
 from somnolog.readers.slog.stretch import Stretch
 from somnolog.recording import Channel, Event, EventKind, Signal
 from somnolog_protocol import decode, log
+from somnolog_protocol.decode import Table
 from somnolog_protocol.log import BlockKind, Loss
 
 
@@ -30,7 +34,7 @@ class _Layout:
 class _Run:
     """Frames that follow on, the times of some of them, and the part of the grid that they fill."""
 
-    frames: Ints
+    rows: slice  # among the frames of their stretch
     anchors: Floats
     anchors_s: Floats
     first: int
@@ -55,32 +59,77 @@ _LAYOUTS = {
 }
 
 
-def signals(stretches: list[Stretch], losses: list[Event]) -> dict[Channel, Signal]:
+class _Track:
+    """One sensor's waveforms. Where they lie is known from the blocks' heads alone."""
+
+    def __init__(self, kind: BlockKind, stretches: list[Stretch], losses: list[Event]) -> None:
+        self._kind = kind
+        self.layout = layout = _LAYOUTS[kind]
+        self._blocks = [_filled_blocks(stretch, kind) for stretch in stretches]
+        self._runs = [
+            list(_runs(stretch, blocks, kind))
+            for stretch, blocks in zip(stretches, self._blocks, strict=True)
+        ]
+        self._length = max((run.stop for runs in self._runs for run in runs), default=0)
+        self._lost = [
+            slice(
+                max(0, int(loss.start_s * layout.rate_hz) - 1),
+                math.ceil(loss.end_s * layout.rate_hz) + 1,
+            )
+            for loss in losses
+            if loss.kind == layout.lost and loss.detail != CAUSES[Loss.NO_SIGNAL]
+        ]
+
+    def has_over_a_second(self) -> bool:
+        known = np.zeros(self._length, bool)
+        for run in chain.from_iterable(self._runs):
+            known[run.first : run.stop] = True
+        for span in self._lost:
+            known[span] = False
+        return int(np.count_nonzero(known)) > self.layout.rate_hz
+
+    @cached_property
+    def signals(self) -> dict[Channel, Signal]:
+        layout = self.layout
+        grid = np.full((len(layout.channels), self._length), np.nan, np.float32)
+        for blocks, runs in zip(self._blocks, self._runs, strict=True):
+            frames = decode.frames(blocks, self._kind)
+            for run in runs:
+                _lay(run, frames[run.rows], layout, grid)
+        for span in self._lost:
+            grid[:, span] = np.nan
+        return {
+            channel: Signal(values, layout.rate_hz, 0.0, layout.unit, channel.value)
+            for channel, values in zip(layout.channels, grid, strict=True)
+        }
+
+
+class _Waveforms(UserDict[Channel, Any]):
+    """Decoding is most of the work of reading a log, so each sensor's waits until it is needed."""
+
+    def __getitem__(self, channel: Channel) -> Signal:
+        held = self.data[channel]
+        return held.signals[channel] if isinstance(held, _Track) else held
+
+
+def signals(stretches: list[Stretch], losses: list[Event]) -> Mapping[Channel, Signal]:
     """Samples from a sensor that was off the body are left out."""
-    found = {}
-    for kind, layout in _LAYOUTS.items():
-        runs = [run for stretch in stretches for run in _runs(stretch, kind, layout.rate_hz)]
-        length = max((run.stop for run in runs), default=0)
-        grid = np.full((len(layout.channels), length), np.nan, np.float32)
-        while runs:
-            _lay(runs.pop(0), layout, grid)
-        for loss in losses:
-            if loss.kind == layout.lost and loss.detail != CAUSES[Loss.NO_SIGNAL]:
-                first = max(0, int(loss.start_s * layout.rate_hz) - 1)
-                grid[:, first : math.ceil(loss.end_s * layout.rate_hz) + 1] = np.nan
-        if np.count_nonzero(np.isfinite(grid[0])) > layout.rate_hz:
-            for channel, values in zip(layout.channels, grid, strict=True):
-                found[channel] = Signal(values, layout.rate_hz, 0.0, layout.unit, channel.value)
-    return found
+    tracks = (_Track(kind, stretches, losses) for kind in _LAYOUTS)
+    worn = (track for track in tracks if track.has_over_a_second())
+    return _Waveforms({channel: track for track in worn for channel in track.layout.channels})
 
 
-def _runs(stretch: Stretch, kind: BlockKind, rate_hz: int) -> Iterator[_Run]:
+def _filled_blocks(stretch: Stretch, kind: BlockKind) -> Table:
     blocks = decode.of_kind(stretch.blocks, kind)
-    blocks = blocks.compress(blocks["header"]["count"] > 0)
+    filled = blocks["header"]["count"] > 0
+    return blocks if filled.all() else blocks.compress(filled)
+
+
+def _runs(stretch: Stretch, blocks: Table, kind: BlockKind) -> Iterator[_Run]:
     if not len(blocks):
         return
     heads, counts = decode.waveform_heads(blocks), decode.frame_counts(blocks, kind)
-    frames = decode.frames(blocks, kind)
+    rate_hz = _LAYOUTS[kind].rate_hz
     starts_s = stretch.seconds(blocks["header"]["time"].astype(float))
     ends_s = stretch.seconds(blocks["header"]["time"] + (counts - 1) * (heads["period"] / 4096))
     follows = np.diff(heads["first_frame"].astype(np.int64)) == counts[:-1]
@@ -92,20 +141,26 @@ def _runs(stretch: Stretch, kind: BlockKind, rate_hz: int) -> Iterator[_Run]:
         begin = math.ceil(max(anchors_s[0], stretch.offset_s) * rate_hz)
         end = math.ceil(min(anchors_s[-1], stretch.end_s) * rate_hz)
         if end > begin:
-            own = frames[rows[first] : rows[stop]]
-            yield _Run(own, anchors.astype(float), anchors_s, begin, end)
+            yield _Run(slice(rows[first], rows[stop]), anchors.astype(float), anchors_s, begin, end)
 
 
-def _lay(run: _Run, layout: _Layout, grid: Floats) -> None:
+def _lay(run: _Run, frames: Ints, layout: _Layout, grid: Floats) -> None:
     """Put the run on the grid, by straight lines between its frames."""
     for part in pieces(run.stop, run.first):
         time_s = np.arange(part.start, part.stop, dtype=float) / layout.rate_hz
-        places = np.interp(time_s, run.anchors_s, run.anchors)
+        first, last = np.searchsorted(run.anchors_s, time_s[[0, -1]], "right")
+        around = slice(max(0, first - 1), last + 1)
+        lowest, highest = run.anchors[around][[0, -1]].astype(int)
+        places = np.interp(time_s, run.anchors_s[around], run.anchors[around])
         whole = np.floor(places)
         share = (places - whole).astype(np.float32)
-        lowest, highest = int(whole.min()), int(whole.max())
-        below = (whole - lowest).astype(np.intp)
-        for row, column in zip(grid, run.frames.T, strict=True):
+        below = whole.astype(np.intp)
+        below -= lowest
+        for row, column in zip(grid, frames.T, strict=True):
             near = column[lowest : highest + 2].astype(np.float32)
-            early, late = near.take(below, mode="clip"), near.take(below + 1, mode="clip")
-            row[part] = (early + share * (late - early) - layout.zero) * layout.scale
+            values = near[min(1, len(near) - 1) :].take(below, mode="clip")
+            values -= (early := near.take(below, mode="clip"))
+            values *= share
+            values += early
+            values -= layout.zero
+            np.multiply(values, layout.scale, out=row[part])
