@@ -4,7 +4,7 @@ import numpy as np
 
 from somnolog.basics.arrays import Floats, Mask
 from somnolog.measures.filters import moving_mean, moving_median
-from somnolog.measures.sampling import bridged, widened, windows
+from somnolog.measures.sampling import bridged, pieces, widened, windows
 from somnolog.measures.spectra import ratio
 from somnolog.recording import Beats, Signal
 from somnolog.signals.picking import intervals_between, unusable
@@ -29,12 +29,16 @@ def detect_beats(ecg: Signal) -> Beats:
 def with_amplitudes(beats: Beats, ecg: Signal) -> Beats:
     """R and T heights over the level just before each beat. T is read where it usually peaks."""
     time_s = beats.time_s
-    baseline = _mean_around(ecg, time_s - 0.08, 0.04)
-    waves = np.stack([_mean_around(ecg, time_s + s, 0.044) - baseline for s in _T_WAVE_S], axis=1)
+    r_uv, waves = np.empty(len(time_s)), np.empty((len(time_s), len(_T_WAVE_S)))
+    for part in pieces(len(time_s), width=len(_T_WAVE_S)):
+        baseline = _mean_around(ecg, time_s[part] - 0.08, 0.04)
+        r_uv[part] = _mean_around(ecg, time_s[part], 0.012) - baseline
+        later = _mean_around(ecg, np.add.outer(time_s[part], _T_WAVE_S).ravel(), 0.044)
+        waves[part] = later.reshape(-1, len(_T_WAVE_S)) - baseline[:, None]
     template = np.nan_to_num(moving_mean(waves, _BEATS_A_TEMPLATE))
     held = np.arange(len(time_s)) // _BEATS_A_TEMPLATE * _BEATS_A_TEMPLATE
     t_uv = waves[np.arange(len(time_s)), np.abs(template).argmax(axis=1)[held]]
-    return Beats(time_s, beats.rr_s, _mean_around(ecg, time_s, 0.012) - baseline, t_uv)
+    return Beats(time_s, beats.rr_s, r_uv, t_uv)
 
 
 def _beats_s(values: Floats, bad: Mask, rate_hz: float) -> Floats:

@@ -33,7 +33,11 @@ class Tuning:
 def unusable(values: Floats, rate_hz: float) -> Mask:
     """Samples that are missing, or in a flat stretch such as saturation makes."""
     bad = ~np.isfinite(values)
-    starts, stops = runs(values[1:] == values[:-1])
+    same = values[1:] == values[:-1]
+    half = max(1, int(_FLAT_S * rate_hz / 2))  # a flat stretch holds a whole block so long
+    if not same[: len(same) // half * half].reshape(-1, half).all(axis=1).any():
+        return bad
+    starts, stops = runs(same)
     flat = stops - starts >= _FLAT_S * rate_hz
     for start, stop in zip(starts[flat], stops[flat], strict=True):
         bad[start : stop + 1] = True
