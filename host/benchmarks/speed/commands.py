@@ -1,43 +1,79 @@
-"""Whole processes on an eight-hour night, and the library's parts beside their peers."""
+"""Whole processes on an eight-hour night, beside the release; and the library's parts."""
 
+import os
+import shutil
+import subprocess
+import sys
 import tempfile
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.tables import hold_to, show
-from benchmarks.timing import best_s, process
+from benchmarks.timing import Cost, best_s, by_turns, process
 from somnolog import Recording, analyze, export, read_recording, simulate, write_results
+from somnolog.basics.paths import device_sources
 from somnolog.recording import Beats, Channel, intervals
 from somnolog.signals.night import Night
+from somnolog.simulation.board import INTERPRETER_VARIABLE
 from somnolog.simulation.synthetic import synthetic_night
 from somnolog.study.catalogue import all_features
 from somnolog_protocol import decode, log
 
+RELEASE = "ae656bb"  # the commit of 0.1.0
+DEMO_LOG = "synthetic-night.slog"
 
-def processes(folder: Path) -> dict[str, object]:
-    export(read_recording(folder / "waveforms.slog"), "edf", folder / "night.edf")
-    limits: dict[str, tuple[float, float]] = {
-        "bare.slog": (3, 300),
-        "waveforms.slog": (10, 1000),
-        "night.edf": (10, 1000),
-    }
-    measured = {
-        name: process("-m", "somnolog", "analyze", folder / name, "-o", folder) for name in limits
-    }
-    measured["--help"] = process("-m", "somnolog", "--help")
-    measured["Peer: import sleepecg"] = process("-c", "import sleepecg")
-    show(
-        ("Process", "Seconds", "MB"),
-        ((name, f"{s:.2f}", f"{mb:.0f}") for name, (s, mb) in measured.items()),
+_SOMNOLOG = ("-m", "somnolog")
+
+
+def demo(folder: Path) -> None:
+    """It leaves its log in the folder."""
+    whole = process(*_SOMNOLOG, "demo", "-o", folder)
+    short = (*_SOMNOLOG, "demo", "--hours", 0.8, "-o", folder / "short")
+    tenth = process(*short, variables={INTERPRETER_VARIABLE: "cpython"})
+    print(f"The demo: {whole.seconds:.0f} s. A tenth of it on CPython: {tenth.seconds:.0f} s\n")
+
+
+def unpacked_release(folder: Path) -> dict[str, str]:
+    """The variables under which Python imports the release."""
+    archive = folder / "release.zip"
+    if subprocess.call(["git", "-C", device_sources(), "archive", "-o", archive, RELEASE]):
+        sys.exit(f"the release is taken from this repository's history, which lacks {RELEASE}")
+    shutil.unpack_archive(archive, root := folder / "release")
+    return {"PYTHONPATH": os.pathsep.join(str(root / part) for part in ("host", "protocol"))}
+
+
+def to_a_report(folder: Path, release: dict[str, str]) -> dict[str, object]:
+    rows, targets = [], {}
+    for name in (DEMO_LOG, "night.edf", "bare.slog"):
+        run = partial(process, *_SOMNOLOG, "analyze", folder / name, "-o")
+        now, then = by_turns(
+            partial(run, folder / "now"), partial(run, folder / "then", variables=release)
+        )
+        speed_up = then.seconds / now.seconds
+        rows.append((name, *_cells(now), *_cells(then), f"{speed_up:.2f}"))
+        targets[f"{name} within 250 MB"] = now.megabytes <= 250
+        if name == "bare.slog":
+            targets[f"{name} in 3 s"] = now.seconds <= 3
+        else:
+            targets[f"{name} at twice the release's speed"] = speed_up >= 2
+    columns = ("Seconds", "Of processor", "MB")
+    show(("To a report", *columns, "Release: seconds", *columns[1:], "Times as fast"), rows)
+    return targets
+
+
+def starting() -> dict[str, object]:
+    ours, peer = by_turns(
+        partial(process, *_SOMNOLOG, "--help"), partial(process, "-c", "import sleepecg"), rounds=3
     )
-    limits["--help"] = (0.3, 100)
-    return {
-        f"{name} in {limit}": (np.array(measured[name]) <= limit).all()
-        for name, limit in limits.items()
-    }
+    rows = [("--help", *_cells(ours)), ("import sleepecg", *_cells(peer))]
+    show(("Starting", "Seconds", "Of processor", "MB"), rows)
+    return {"--help in 0.3 s and 100 MB": ours.seconds <= 0.3 and ours.megabytes <= 100}
+
+
+def _cells(cost: Cost) -> tuple[str, ...]:
+    return f"{cost.seconds:.2f}", f"{cost.processor_s:.2f}", f"{cost.megabytes:.0f}"
 
 
 def decoding(path: Path) -> dict[str, object]:
@@ -53,9 +89,7 @@ def decoding(path: Path) -> dict[str, object]:
 
 
 def growth(folder: Path) -> dict[str, bool]:
-    night = read_recording(folder / "waveforms.slog")
-    tenth = replace(synthetic_night(0.8).recording, name="tenth")
-    simulate(tenth, folder / "tenth.slog")
+    night = read_recording(folder / DEMO_LOG)
     beats_s = synthetic_night().beats_s
 
     def beats(nights: int) -> Recording:
@@ -72,7 +106,7 @@ def growth(folder: Path) -> dict[str, bool]:
     pairs = {
         "All features, 0.8 h and 8 h with waveforms": (
             features,
-            read_recording(folder / "tenth.slog"),
+            read_recording(folder / "short" / DEMO_LOG),
             night,
         ),
         "Beats to a report, 8 h and 80 h": (report, beats(1), beats(10)),
@@ -92,10 +126,12 @@ def growth(folder: Path) -> dict[str, bool]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
-        folder, night = Path(name), synthetic_night().recording
-        simulate(night, folder / "waveforms.slog")
-        simulate(night, folder / "bare.slog", waveforms=False)
-        hold_to(processes(folder) | decoding(folder / "bare.slog") | growth(folder))
+        release = unpacked_release(folder := Path(name))
+        demo(folder)
+        export(read_recording(folder / DEMO_LOG), "edf", folder / "night.edf")
+        simulate(synthetic_night().recording, folder / "bare.slog", waveforms=False)
+        targets = to_a_report(folder, release) | starting()
+        hold_to(targets | decoding(folder / "bare.slog") | growth(folder))
 
 
 if __name__ == "__main__":
