@@ -48,9 +48,10 @@ def _is_whole(data: bytes) -> bool:
 
 def of_kind(blocks: Table, kind: log.BlockKind) -> Table:
     """The blocks of one kind, in order and without repeats."""
-    blocks = blocks.compress(blocks["header"]["kind"] == kind)  # far faster than indexing
-    place = blocks["header"]["stretch"].astype(np.int64) << 16 | blocks["header"]["sequence"]
-    return blocks.take(np.unique(place, return_index=True)[1])
+    header = blocks["header"]
+    chosen = np.flatnonzero(header["kind"] == kind)
+    place = header["stretch"][chosen].astype(np.int64) << 16 | header["sequence"][chosen]
+    return blocks.take(chosen[np.unique(place, return_index=True)[1]])  # far faster than indexing
 
 
 def records(blocks: Table) -> dict[log.RecordKind, tuple[Table, Table]]:
