@@ -133,7 +133,8 @@ def _from_saturation(spo2: Floats | None) -> list[Event]:
 
 def _noise_and_heartbeats(ecg: Signal) -> tuple[Floats, Floats]:
     rest = bridged(ecg.values)
-    rest = rest - np.float32(rest.mean())
+    rest = rest.copy() if rest is ecg.values else rest
+    rest -= np.float32(rest.mean())
     cardiac = filters.filtered(rest, ecg.rate_hz, butterworth(2, 20), 2)
     rest -= cardiac
     return rest, cardiac
@@ -144,8 +145,8 @@ def _energy(values: Floats, signal: Signal) -> Floats:
     size = _block(signal)
     blocks = values[: len(values) // size * size].reshape(-1, size)
     squares = np.vecdot(blocks, blocks) / size
-    gaps = np.flatnonzero(np.isnan(signal.values[: blocks.size]))
-    squares[gaps // size] = np.nan
+    own = signal.values[: blocks.size].reshape(-1, size)
+    squares[np.isnan(np.vecdot(own, own))] = np.nan
     return moving_mean(squares, _WINDOW, 0.9)
 
 

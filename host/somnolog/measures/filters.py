@@ -69,10 +69,12 @@ def band_passed(
 def moving_mean(values: Floats, size: int, least: float = 0.0) -> Floats:
     """Along the first axis. NaN where no more than the share `least` of the window is known."""
     known = np.isfinite(values)
-    counts = _moving_sum(known, size)
-    return _moving_sum(np.where(known, values, 0), size) / np.where(
-        counts > least * size, counts, np.nan
-    )
+    if known.all():
+        places = np.arange(len(values), dtype=float).reshape(-1, *[1] * (values.ndim - 1))
+        counts = (places + (size + 1) // 2).clip(max=len(values)) - (places - size // 2).clip(0)
+    else:
+        values, counts = np.where(known, values, 0), _moving_sum(known, size)
+    return _moving_sum(values, size) / np.where(counts > least * size, counts, np.nan)
 
 
 def moving_median(values: Floats, size: int) -> Floats:
@@ -93,7 +95,7 @@ def row_quantile(rows: Floats, share: float) -> Floats:
     for part in pieces(len(rows), width=rows.shape[1]):
         ordered = np.sort(rows[part], axis=1)
         place = share * (rows.shape[1] - 1)
-        if np.isfinite(ordered).all():
+        if np.isfinite(ordered[:, 0]).all() and np.isfinite(ordered[:, -1]).all():
             below, above = ordered[:, int(place)], ordered[:, math.ceil(place)]
         else:
             place = share * (np.isfinite(ordered).sum(axis=1) - 1).clip(0)
@@ -106,7 +108,7 @@ def row_quantile(rows: Floats, share: float) -> Floats:
 def row_mean(rows: Floats, least: float = 0.0) -> Floats:
     """Along the last axis. NaN where no more than the share `least` is known."""
     known = np.isfinite(rows)
-    counts = known.sum(axis=-1)
+    counts = known.sum(axis=-1, dtype=np.int32)
     return np.where(known, rows, 0).sum(axis=-1) / np.where(
         counts > least * rows.shape[-1], counts, np.nan
     )
@@ -118,13 +120,15 @@ def row_std(rows: Floats, least: float = 0.0) -> Floats:
 
 def moving_max(values: Floats, reach: int) -> Floats:
     """The highest value within `reach` places."""
-    highest = np.pad(values, reach, constant_values=np.nan)
-    covered, size = 1, 2 * reach + 1
-    while covered < size:
-        shift = min(covered, size - covered)
-        highest = np.fmax(highest[:-shift], highest[shift:])
-        covered += shift
-    return highest
+    highest, size = np.pad(values, reach, constant_values=np.nan), 2 * reach + 1
+    for part in pieces(len(values)):
+        span, covered = highest[part.start : part.stop + 2 * reach], 1
+        while covered < size:
+            shift = min(covered, size - covered)
+            span = np.fmax(span[:-shift], span[shift:])
+            covered += shift
+        highest[part] = span
+    return highest[: len(values)]
 
 
 def median(values: Floats) -> float:

@@ -24,11 +24,13 @@ class Spectra:
         taper = np.hanning(rows.shape[1] + 1)[:-1]
         size = padding * rows.shape[1]
         centred = rows - row_mean(rows, least)[:, None]
-        energy = np.isfinite(centred) @ taper**2
+        known = np.isfinite(centred)
+        centred[~known] = 0
+        energy = known @ taper**2
         scale = 2 / (size * np.where(energy > 0, energy, np.nan))
         bins = np.empty((len(rows), size // 2 + 1))
         for part in pieces(len(rows), width=size):
-            spectra = np.fft.rfft(np.nan_to_num(centred[part]) * taper, size)
+            spectra = np.fft.rfft(centred[part] * taper, size)
             bins[part] = (spectra.real**2 + spectra.imag**2) * scale[part, None]
         return cls(np.fft.rfftfreq(size, 1 / rate_hz), bins)
 

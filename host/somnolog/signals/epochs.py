@@ -34,9 +34,11 @@ def on_grid(
     if not len(time_s):
         return np.full(len(grid_s), np.nan)
     series = np.interp(grid_s, time_s, values)
-    edges_s = np.concatenate([[time_s[0] - bridge_s / 2], time_s, [time_s[-1] + bridge_s / 2]])
-    gaps_s = np.concatenate([[np.inf], np.diff(edges_s), [np.inf]])
-    series[gaps_s[np.searchsorted(edges_s, grid_s)] > bridge_s] = np.nan
+    first_s, last_s = time_s[0] - bridge_s / 2, time_s[-1] + bridge_s / 2
+    edges_s = np.concatenate([[-np.inf, first_s], time_s, [last_s, np.inf]])
+    gaps = np.flatnonzero(np.diff(edges_s) > bridge_s)
+    for start, stop in np.searchsorted(grid_s, edges_s[gaps[:, None] + [0, 1]], "right").tolist():
+        series[start:stop] = np.nan
     return series
 
 

@@ -41,8 +41,7 @@ class Night:
     @cached_property
     def beats(self) -> Beats | None:
         """The recording's own, or else those found in its ECG."""
-        ecg = self.recording.signals.get(Channel.ECG)
-        if self.recording.beats or not ecg:
+        if self.recording.beats or not (ecg := self.recording.signals.get(Channel.ECG)):
             return self.recording.beats
         return with_amplitudes(detect_beats(ecg), ecg)
 
@@ -75,8 +74,10 @@ class Night:
 
     @cached_property
     def counts(self) -> Series | None:
+        if self.recording.activity:
+            return self.recording.activity
         z = self.recording.signals.get(Channel.Z)
-        return self.recording.activity or (z and activity.counts_from_acceleration(z))
+        return z and activity.counts_from_acceleration(z)
 
     @cached_property
     def activity(self) -> Floats | None:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from somnolog.measures.filters import butterworth, filtered, row_quantile
+from somnolog.measures.filters import butterworth, filtered, moving_max, moving_mean, row_quantile
 from somnolog.measures.sampling import bridged, pieces, widened
 
 NOISE = np.random.default_rng(0).standard_normal(150_000)
@@ -28,6 +28,21 @@ def test_bridges_are_straight_and_the_ends_are_held(missing):
 def test_widening_is_a_dilation(reach):
     mask = NOISE[:300] > 2
     assert np.array_equal(widened(mask, reach), ndimage.maximum_filter1d(mask, 2 * reach + 1))
+
+
+@pytest.mark.parametrize("reach", [0, 1, 6, 500])
+def test_a_moving_maximum_has_no_seams(reach):
+    assert np.array_equal(moving_max(NOISE, reach), ndimage.maximum_filter1d(NOISE, 2 * reach + 1))
+
+
+@pytest.mark.parametrize("size", [1, 4, 5, 50])
+@pytest.mark.parametrize("missing", [[], [7]])
+def test_a_moving_mean_is_of_what_its_window_holds(size, missing):
+    values = NOISE[:40].reshape(20, 2).copy()
+    values[missing] = np.nan
+    spans = (values[max(0, at - size // 2) : at + (size + 1) // 2] for at in range(20))
+    means = [np.ma.masked_invalid(span).mean(axis=0).filled(np.nan) for span in spans]
+    np.testing.assert_allclose(moving_mean(values, size), means)
 
 
 @pytest.mark.parametrize("share", [0, 0.3, 0.5, 1])
