@@ -117,8 +117,8 @@ class EdfFile:
         first_s = self._stamp_s(0)
         notes = (
             Note(round(float(onset) - first_s, 9), float(duration or 0), _text(text))
-            for rows in self._lists
-            for onset, duration, texts in _WORDED_LIST.findall(np.pad(rows, ((0, 0), (0, 1))).data)
+            for rows in self._unpadded_lists
+            for onset, duration, texts in _WORDED_LIST.findall(rows)
             for text in texts.split(b"\x14")
             if text and not re.fullmatch(_ONSET + rb"(\x15.*)?", text)
         )
@@ -126,7 +126,7 @@ class EdfFile:
 
     @property
     def notes_are_utf8(self) -> bool:
-        return all(_is_utf8(rows.tobytes()) for rows in self._lists)
+        return all(map(_is_utf8, self._unpadded_lists))
 
     def values(self, signal: EdfSignal) -> Floats:
         """In physical units, with a row for each data record."""
@@ -174,6 +174,17 @@ class EdfFile:
             for signal in self._all
             if signal.is_notes
         ]
+
+    @cached_property
+    def _unpadded_lists(self) -> list[bytes]:
+        """Those bytes, with each run of zeros cut to one. Most of them are padding."""
+        found = []
+        for rows in self._lists:
+            ended = np.pad(rows, ((0, 0), (0, 1))).ravel()
+            kept = ended != 0
+            kept[1:] |= kept[:-1]
+            found.append(ended[kept].tobytes())
+        return found
 
     def _stamp_s(self, record: int) -> float:
         found = self._lists and re.match(_ONSET + rb"\x14\x14", self._lists[0][record].tobytes())
