@@ -15,6 +15,7 @@ from somnolog.basics.paths import atomic_write, check_replaceable
 Columns = Mapping[str, Iterable[Any]]
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_CHARACTERS_AT_ONCE = 1 << 16  # so that a report is not in memory twice
 
 
 def csv_text(columns: Columns) -> str:
@@ -38,8 +39,9 @@ def write_csv(path: Path, columns: Columns) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
-    with atomic_write(path) as draft:
-        draft.write_text(text, "utf-8", "replace", newline="")
+    with atomic_write(path) as draft, draft.open("wb") as file:
+        for at in range(0, len(text), _CHARACTERS_AT_ONCE):
+            file.write(text[at : at + _CHARACTERS_AT_ONCE].encode("utf-8", "replace"))
 
 
 def _cell(value: Any) -> str:

@@ -78,6 +78,7 @@ def shared_environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # folding constants takes longer than the one rendering that it serves
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"number": _number, "duration": _duration, "bars": _bars, "mean": _mean}
@@ -91,7 +92,7 @@ def plotly_script() -> str:
     """The library's script, found without the cost of importing its package."""
     package = importlib.util.find_spec("plotly")
     assert package and package.origin
-    return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_text("utf-8")
+    return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_bytes().decode()
 
 
 def _order(outcome: Outcome) -> tuple[str, str]:
