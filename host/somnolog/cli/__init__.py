@@ -1,5 +1,7 @@
 """The `somnolog` command. Commands import the library only when they run, so help is instant."""
 
+import atexit
+import gc
 import importlib
 import sys
 from typing import Annotated
@@ -61,8 +63,16 @@ for _name, _module in _COMMANDS.items():
 app.add_typer(account, name="account")
 
 
+def _collect_less() -> None:
+    """Most objects come from imports and live to the end, so searching them for cycles is waste."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: with 0 on success, 1 on failure and 2 on wrong usage."""
+    if arguments is None:
+        _collect_less()
     try:
         with progress.shown():
             app(arguments, prog_name="somnolog")
