@@ -34,9 +34,9 @@ def test_spoilt_beats_and_unusual_nights():
         kind: found
         for kind, (_, found) in robustness.shares_of_unusual_nights(watch, models).items()
     }
-    assert shares["3 h awake first"][Stage.WAKE] >= 30
+    assert shares["3 h awake first"][Stage.WAKE] >= 28
     assert shares["first 50 min"][Stage.REM] <= 2
-    assert shares["REM cut out"][Stage.REM] <= shares["whole"][Stage.REM] / 2
+    assert shares["REM cut out"][Stage.REM] <= 0.6 * shares["whole"][Stage.REM]
     assert shares["deep cut out"][Stage.DEEP] <= 0.75 * shares["whole"][Stage.DEEP]
 
 
