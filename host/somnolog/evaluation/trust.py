@@ -48,8 +48,18 @@ def _tells_errors(trial: Trial) -> bool:
 
 
 def _estimators(trials: Sequence[Trial]) -> dict[str, Estimator]:
-    """Ranges come from all kinds of night together, since a new cohort is like none of them."""
-    fitted = {kind: _fitted(own) for kind, own in grouped(trials, "kind").items()}
+    """No kind of night gets narrower ranges than all together, as a new cohort is like none."""
+    kinds = grouped(trials, "kind")
+    fitted = {kind: _fitted(own) for kind, own in kinds.items()}
+    pooled = _reach(trials, fitted)
+    reaches = {kind: _reach(own, fitted) for kind, own in kinds.items()}
+    return {
+        kind: replace(fitted[kind], reach={key: max(own[key], pooled[key]) for key in own})
+        for kind, own in reaches.items()
+    }
+
+
+def _reach(trials: Sequence[Trial], fitted: dict[str, Estimator]) -> dict[str, float]:
     misses: dict[str, list[float]] = {}
     for trial in trials:
         reference, staged = trial.in_bed()
@@ -58,8 +68,7 @@ def _estimators(trials: Sequence[Trial]) -> dict[str, Estimator]:
             miss = getattr(found, key) - getattr(truth, key)
             misses.setdefault(key, []).append(abs(miss) / doubt)
     share = min(1, _COVERAGE * (1 + 1 / len(trials)))  # as in split conformal prediction
-    reach = {key: float(np.quantile(each, share)) for key, each in misses.items()}
-    return {kind: replace(estimator, reach=reach) for kind, estimator in fitted.items()}
+    return {key: float(np.quantile(each, share)) for key, each in misses.items()}
 
 
 def _fitted(trials: Sequence[Trial]) -> Estimator:

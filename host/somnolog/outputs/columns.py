@@ -45,7 +45,7 @@ def pulse_columns(night: Night) -> Columns:
 
 
 def epoch_columns(night: Night) -> Columns:
-    """The device's own epoch features and stages, or for any other recording the host's features."""
+    """The device's own epoch features and stages, or for any other recording the host's."""
     columns = dict(night.recording.device_epochs) or epoch_features(night)
     if len(columns) == 1:
         raise InputError(f"{night.recording.name} has no beats or pulses to make epochs of")
