@@ -150,17 +150,22 @@ def _lay(run: _Run, frames: Ints, layout: _Layout, grid: Floats) -> None:
         time_s = np.arange(part.start, part.stop, dtype=float) / layout.rate_hz
         first, last = np.searchsorted(run.anchors_s, time_s[[0, -1]], "right")
         around = slice(max(0, first - 1), last + 1)
-        lowest, highest = run.anchors[around][[0, -1]].astype(int)
         places = np.interp(time_s, run.anchors_s[around], run.anchors[around])
         whole = np.floor(places)
-        share = (places - whole).astype(np.float32)
-        below = whole.astype(np.intp)
-        below -= lowest
-        for row, column in zip(grid, frames.T, strict=True):
-            near = column[lowest : highest + 2].astype(np.float32)
-            values = near[min(1, len(near) - 1) :].take(below, mode="clip")
-            values -= (early := near.take(below, mode="clip"))
+        share = np.subtract(places, whole, out=places).astype(np.float32)
+        for row, (early, late) in zip(grid, _either_side(frames, whole), strict=True):
+            values = np.subtract(late, early, out=row[part])
             values *= share
             values += early
             values -= layout.zero
-            np.multiply(values, layout.scale, out=row[part])
+            values *= layout.scale
+
+
+def _either_side(frames: Ints, places: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """For each channel, its samples at those whole places, and the next samples."""
+    lowest, highest = int(places.min()), int(places.max())
+    columns = (column[lowest : highest + 2].astype(np.float32) for column in frames.T)
+    if highest + 1 < len(frames) and (np.diff(places) == 1).all():  # it keeps step with the grid
+        return ((near[:-1], near[1:]) for near in columns)
+    below = (places - lowest).astype(np.intp)
+    return ((near.take(below, mode="clip"), near.take(below + 1, mode="clip")) for near in columns)
