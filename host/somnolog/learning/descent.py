@@ -35,9 +35,9 @@ class Schedule:
 
 def trained(
     network: Network,
-    draw: Callable[[np.random.Generator], Batch],
+    draw: Callable[["np.random.Generator"], Batch],
     schedule: Schedule,
-    generator: np.random.Generator,
+    generator: "np.random.Generator",
 ) -> Network:
     """A copy of the network, after a step on each batch that is drawn."""
     network = replace(network, layers=tuple(layer.copy() for layer in network.layers))
@@ -55,7 +55,7 @@ def trained(
 
 
 def gradients(
-    network: Network, batch: Batch, dropout: float, generator: np.random.Generator
+    network: Network, batch: Batch, dropout: float, generator: "np.random.Generator"
 ) -> list[Floats]:
     """Of the weighted mean cross-entropy, for each layer.
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -74,8 +75,9 @@ class Model:
             raise ModelError(f"the model {path} is damaged: {error!r}") from error
 
     @classmethod
+    @cache
     def shipped(cls, method: str) -> "Model":
-        """The model that comes with the package."""
+        """The model that comes with the package. It is read once, and shared."""
         path = SHIPPED / f"{method}.json"
         if not path.is_file():
             raise ModelError(

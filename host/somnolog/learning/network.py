@@ -29,7 +29,7 @@ class Network:
         channels: int,
         classes: int,
         dilations: tuple[int, ...],
-        generator: np.random.Generator,
+        generator: "np.random.Generator",
     ) -> "Network":
         shapes = _shapes(inputs, channels, classes, len(dilations))
         layers = (generator.uniform(-1, 1, shape) / np.sqrt(shape[0]) for shape in shapes)

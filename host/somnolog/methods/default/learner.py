@@ -56,7 +56,7 @@ class Learner:
         scaled = [exercise._replace(inputs=self._scaled(exercise.inputs)) for exercise in exercises]
         draws = np.array([each.draw * each.targets.any(axis=1).sum() for each in exercises], float)
 
-        def draw(generator: np.random.Generator) -> Batch:
+        def draw(generator: "np.random.Generator") -> Batch:
             chosen = generator.choice(len(scaled), _CROPS, p=draws / draws.sum())
             return _crops([scaled[index] for index in chosen], hiding, generator)
 
@@ -77,7 +77,7 @@ class Learner:
         return np.where(np.isnan(scaled), 0, scaled.clip(-_CLIP, _CLIP))
 
 
-def _crops(exercises: list[Exercise], hiding: Hiding, generator: np.random.Generator) -> Batch:
+def _crops(exercises: list[Exercise], hiding: Hiding, generator: "np.random.Generator") -> Batch:
     x, targets = (
         np.zeros((_CROP, len(exercises), part.shape[1]), np.float32) for part in exercises[0][:2]
     )
