@@ -71,9 +71,10 @@ def _bytes(blocks: Floats) -> tuple[Floats, Floats, Floats]:
 def _extremes(groups: Floats) -> Floats:
     """Of each group, the sample furthest from its block's level, so that R keeps its height."""
     level = np.nan_to_num(np.median(groups[:, ::50, 0], axis=1, keepdims=True))
-    members = np.moveaxis(groups, 2, 0)
+    members = np.moveaxis(groups, 2, 0).copy()
     highest, lowest = reduce(np.fmax, members), reduce(np.fmin, members)
-    return np.where(highest - level > level - lowest, highest, lowest)
+    upward = highest - level > level - lowest
+    return highest * upward + lowest * ~upward  # on so random a choice, `where` is slower
 
 
 def _packed(values: Floats | Ints, kind: str) -> str:
