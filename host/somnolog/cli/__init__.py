@@ -69,10 +69,16 @@ def _collect_less() -> None:
     atexit.register(gc.freeze)
 
 
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a block this large, it reuses smaller ones, which beats new pages."""
+    bytes(31 << 20)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command and exit: with 0 on success, 1 on failure and 2 on wrong usage."""
     if arguments is None:
         _collect_less()
+        _keep_freed_memory()
     try:
         with progress.shown():
             app(arguments, prog_name="somnolog")
