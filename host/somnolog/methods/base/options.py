@@ -25,7 +25,7 @@ def training_options(method: Any) -> list[str]:
 
 def check_at_least(method: Any, **least: float) -> None:
     for name, limit in least.items():
-        if (value := getattr(method, name)) < limit:
+        if (value := getattr(method, name)) is not None and value < limit:
             raise UsageError(f"{name} is {limit} or more, and {value} is not")
 
 

@@ -13,12 +13,14 @@ from somnolog.learning.chain import MarkovChain
 from somnolog.learning.mixture import Mixture
 from somnolog.learning.model import Model
 from somnolog.methods.base.feature_method import Examples, Tabled
-from somnolog.methods.base.forms import PUBLISHED
+from somnolog.methods.base.forms import MENDED, PUBLISHED
 from somnolog.methods.base.options import check_at_least, in_training
 from somnolog.methods.sleep_states import refinements
 from somnolog.methods.sleep_states.populations import COUNTS, NINE, SleepStateMethod
 from somnolog.recording import Event
 
+# Under 1, since neighbouring epochs share their features, and the mended form has more of them
+_EVIDENCE_POWERS = {PUBLISHED: 0.5, MENDED: 0.25}
 _VARIANCE_FLOOR = 0.02  # shares sit at 0 or 1 for long stretches
 _LABEL_TRUST = 4.0  # the log odds with which Baum-Welch is held to an expert's stage
 # The mended form's further features, each scaled to vary about as much as a share does
@@ -40,7 +42,7 @@ class GmmHmm(SleepStateMethod):
     decoupling_of_usual: float = 0.6
     components: int = in_training(3)
     baum_welch_rounds: int = in_training(2)
-    evidence_power: float = 0.25  # under 1, since neighbouring epochs share their features
+    evidence_power: float | None = None  # by default, the form's own
     refine: bool = True
     then_deep: bool = False  # deep sleep one epoch after onset or an arousal, as published
 
@@ -87,8 +89,9 @@ class GmmHmm(SleepStateMethod):
         population = self.population_of(prepared, model)
         fitted, mixtures = (model.parameters[key][population] for key in ("chains", "complexity"))
         chain = MarkovChain.from_parameters(fitted)
-        x = self.as_trained(model)._observations(prepared, model.features, mixtures)
-        evidence = self._evidence(_mixtures(fitted["emissions"]), x[:, fitted["columns"]])
+        trained = self.as_trained(model)
+        x = trained._observations(prepared, model.features, mixtures)
+        evidence = trained._evidence(_mixtures(fitted["emissions"]), x[:, fitted["columns"]])
         if motion := model.parameters.get("motion"):  # in full, since no two epochs share a count
             evidence += _log_likelihoods(_mixtures(motion), prepared.select([COUNTS]))
         hypnogram = Hypnogram.from_probabilities(
@@ -110,7 +113,8 @@ class GmmHmm(SleepStateMethod):
         return [Mixture.fit(x[labels == state], self.components, floor) for state in states]
 
     def _evidence(self, emissions: Sequence[Mixture], x: Floats) -> Floats:
-        return self.evidence_power * _log_likelihoods(emissions, x)
+        power = _EVIDENCE_POWERS[self.form] if self.evidence_power is None else self.evidence_power
+        return power * _log_likelihoods(emissions, x)
 
     def _baum_welch(self, nights: list[Floats], labels: list[Ints]) -> dict[str, Any]:
         """Started from the expert's stages and held near them, so states keep their meaning."""

@@ -185,7 +185,8 @@ class Rules(SleepStateMethod):
         truth = np.concatenate([self.labels(example) for example in examples])
 
         def merit(limits: Limits) -> float:
-            return _merit(confusion(truth, stages(limits), self.classes))
+            counts = confusion(truth, stages(limits), self.classes)
+            return _mended_merit(counts) if self.form == MENDED else np.nan_to_num(kappa(counts))
 
         best, free = start, [key for key in grids if key not in self._given()]
         for key in free * 2:
@@ -194,7 +195,7 @@ class Rules(SleepStateMethod):
         return best
 
 
-def _merit(counts: Ints) -> float:
+def _mended_merit(counts: Ints) -> float:
     """Kappa in four classes and in three, less the error in the stages' shares.
 
     For kappa alone, it can pay never to call a stage that is hard to find.
