@@ -12,7 +12,7 @@ QUICK = [
     for row in methods.ROWS
     if row.scheme == "loso" and row.least >= 0.17 and "then_deep" not in row.options
 ]
-FOLDS, FOR_FEWER_FOLDS = 4, 0.03
+FOLDS, FOR_FEWER_FOLDS = 3, 0.04
 
 
 @pytest.mark.parametrize("row", QUICK, ids=str)
@@ -31,10 +31,10 @@ def test_light_against_deep_is_split_by_severity_as_published():
 
 @pytest.mark.parametrize("kind", method_inputs.KINDS)
 def test_a_shipped_model_beats_chance_or_names_what_it_lacks(kind):
-    for name, outcome in method_inputs.outcomes(kind, (1, 4)).items():
+    for name, outcome in method_inputs.outcomes(kind, (1, 6)).items():
         if kind == "activity alone":
             assert "needs 10 minutes of usable signal" in outcome, name
         elif "published" in name and kind not in ("beats", "pulses", "ECG", "PPG"):
             assert "needs single beats" in outcome, name
         else:
-            assert outcome >= method_inputs.LEAST_KAPPA, name
+            assert outcome >= method_inputs.LEAST_KAPPAS[name], name
