@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.staging import as_heart_rate, pooled_kappa
-from somnolog import Model, Settings, Stage, analyze, read_scoring
+from somnolog import Model, Recording, Settings, Stage, analyze, read_scoring
 from somnolog.errors import ModelError, UsageError
 from somnolog.recording import Series
 
@@ -65,7 +65,18 @@ def test_a_model_of_format_1_still_stages_as_it_did(made_up, beats_only, method)
     assert np.mean(stages == [int(letter) if letter != "?" else -1 for letter in expected]) > 0.98
 
 
-@pytest.mark.parametrize("method", SHIPPED[1:])
+@pytest.mark.parametrize("method", ["default", "pulse-depth"])
+def test_a_model_of_format_1_that_served_a_heart_rate_still_does(method):
+    folder, time_s = Path(__file__).parent / "v1", np.arange(2.5, 7200, 5)
+    noise = np.random.default_rng(0).normal(0, 1, len(time_s)) * (1.2 + np.sin(time_s / 330))
+    rate = Series(time_s, np.round(62 + 6 * np.sin(time_s / 500) + noise))
+    night = Recording("watch", 7200, heart_rate_bpm=rate)
+    stages = analyze(night, Settings(model=folder / f"{method}.json")).hypnogram.stages
+    expected = json.loads((folder / "stages_of_heart_rate.json").read_text())[method]
+    assert "".join(map(str, stages)) == expected
+
+
+@pytest.mark.parametrize("method", [*THREE, "rules", "gmm-hmm"])
 def test_a_model_of_format_1_that_learnt_from_beats_refuses_a_heart_rate(
     made_up, beats_only, method
 ):

@@ -13,6 +13,7 @@ from somnolog.basics.arrays import Floats
 from somnolog.errors import ModelError, UsageError
 from somnolog.hypnogram import FOUR_CLASSES, Hypnogram, Stage
 from somnolog.learning.model import Model
+from somnolog.methods.base import heart_sources
 from somnolog.methods.base.feature_method import Examples, Tabled, TabledMethod
 from somnolog.methods.base.method import Staging
 from somnolog.methods.base.options import in_training
@@ -66,6 +67,10 @@ class PulseDepth(TabledMethod):
             "spread": light.std() + 1e-9,
         }
         return Model(self.name, names, parameters)
+
+    def _learnt_beats(self, prepared: Tabled, model: Model) -> bool:
+        """In a model of the first release, the chain and the filter both serve a heart rate."""
+        return heart_sources.learnt_from(model) == heart_sources.BEATS
 
     def stage_with(self, prepared: Tabled, model: Model) -> Staging:
         staging = super().stage_with(prepared, model)
