@@ -21,8 +21,8 @@ from somnolog.readers.physionet import Header
 R = TypeVar("R")
 
 _LONGEST_NAME_BYTES = 255
-_UNFIT_HERE = ':*?"<>|' if os.name == "nt" else ""  # no more, for the results quote the name
-_UNFIT_FOR_A_NAME = re.compile(rf"[\x00-\x1f/\\\ud800-\udfff{_UNFIT_HERE}]")
+_UNFIT_ANYWHERE = r"\x00-\x1f/\\\ud800-\udfff"
+_UNFIT_ON_WINDOWS = ':*?"<>|'
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +52,10 @@ class Parcel:
         return paths
 
 
-def plain_name(name: str) -> str:
-    """A file name that this system cannot take for a path. It keeps its suffixes."""
-    plain = _UNFIT_FOR_A_NAME.sub("_", name).encode()[-_LONGEST_NAME_BYTES:].decode(errors="ignore")
+def plain_name(name: str, for_windows: bool = os.name == "nt") -> str:
+    """A file name that cannot be taken for a path. Results quote it, so little is changed."""
+    unfit = f"[{_UNFIT_ANYWHERE}{_UNFIT_ON_WINDOWS * for_windows}]"
+    plain = re.sub(unfit, "_", name).encode()[-_LONGEST_NAME_BYTES:].decode(errors="ignore")
     return plain if plain.strip(". ") else "_"
 
 

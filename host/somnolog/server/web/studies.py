@@ -41,7 +41,8 @@ def download(
 ) -> Response:
     found = site.desk.read(who, study_id, f"the machine's {name}" if scoring else name)
     data = site.desk.file(found, name, of_machine=bool(scoring))
-    saved_as = quote(plain_name("-".join(filter(None, (found.name, scoring, name)))), safe="")
+    whole_name = "-".join(filter(None, (found.name, scoring, name)))
+    saved_as = quote(plain_name(whole_name, for_windows=True), safe="")
     headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{saved_as}"}
     return Response(data, media_type=DOWNLOADS[name], headers=headers)
 
