@@ -19,7 +19,7 @@ WITH_EEG = {"eeg": "on"}
 
 
 @pytest.fixture(scope="module")
-def waking_eeg(data_dir):
+def real_eeg(data_dir):
     """Eleven real minutes at 128 Hz."""
     return read_recording(data_dir / "formats/edf/test_subsecond.edf").signals[Channel.EEG]
 
@@ -42,12 +42,12 @@ def test_three_classes_stay_three_and_a_bare_stage_has_a_vote():
 
 
 @pytest.mark.parametrize("method", ["default", "ecg-ppg-lda", "rules"])
-def test_real_eeg_moves_the_epochs_that_it_covers(made_up, beats_only, waking_eeg, method):
-    late = {Channel.EEG: replace(waking_eeg, start_s=2400)}  # the made-up heart is in deep sleep
+def test_real_eeg_moves_the_epochs_that_it_covers(made_up, beats_only, real_eeg, method):
+    late = {Channel.EEG: replace(real_eeg, start_s=120)}  # YASA reads sleep; the heart is awake
     recording = beats_only(made_up.beats_s, signals=late)
     alone, both = (analyze(recording, Settings(method, options=o)) for o in ({}, WITH_EEG))
     changed = np.flatnonzero(alone.hypnogram.stages != both.hypnogram.stages)
-    assert len(changed) > 5 and 80 <= changed[0] <= changed[-1] < 103
+    assert len(changed) > 5 and 4 <= changed[0] <= changed[-1] < 27
     assert any("accuracy is unmeasured" in warning for warning in both.warnings)
     assert "accuracy is unmeasured" in night_page(both) and "YASA" not in night_page(alone)
 
@@ -60,10 +60,10 @@ def test_a_labs_file_without_a_heart_is_staged_from_its_eeg(somnolog, data_dir, 
     assert status == 0 and "5 min were staged from the EEG alone" in err
 
 
-def test_a_dead_stretch_of_eeg_is_no_evidence(waking_eeg):
-    values = waking_eeg.values.copy()
+def test_a_dead_stretch_of_eeg_is_no_evidence(real_eeg):
+    values = real_eeg.values.copy()
     values[128 * 60 : 128 * 120], values[128 * 300] = 0, np.nan
-    recording = Recording("a", 698, signals={Channel.EEG: replace(waking_eeg, values=values)})
+    recording = Recording("a", 698, signals={Channel.EEG: replace(real_eeg, values=values)})
     assert np.flatnonzero(np.isnan(eeg_probabilities(recording)[:, 0])).tolist() == [2, 3, 10, 23]
 
 
