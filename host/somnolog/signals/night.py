@@ -47,7 +47,7 @@ class Night:
 
     @cached_property
     def pulses(self) -> Pulses | None:
-        return self.recording.pulses or detect_pulses(self.recording.signals)
+        return self.recording.pulses or detect_pulses(self.recording.signals, self.pulse_wave)
 
     @cached_property
     def pulse_wave(self) -> Signal | None:

@@ -45,9 +45,9 @@ def pulse_wave(signals: Mapping[Channel, Signal]) -> Signal | None:
     return replace(light, values=joined, unit="%")
 
 
-def detect_pulses(signals: Mapping[Channel, Signal]) -> Pulses | None:
-    """With red and infrared, their AC and DC parts come too."""
-    if (wave := pulse_wave(signals)) is None:
+def detect_pulses(signals: Mapping[Channel, Signal], wave: Signal | None = None) -> Pulses | None:
+    """With red and infrared, their AC and DC parts come too. `wave` is their `pulse_wave`."""
+    if (wave := wave or pulse_wave(signals)) is None:
         return None
     if len(wave.values) < 2 * wave.rate_hz:
         return Pulses(np.empty(0), np.empty(0), np.empty(0))
