@@ -16,7 +16,7 @@ FIRST_SCALE = 64
 _Longs = NDArray[np.int64]
 
 _BATCH_BLOCKS = 8160  # keeps the working arrays in cache; rows of 8192 would share its lines
-_BATCH_FRAMES = 1 << 22  # with room for its longest block in each
+_BATCH_FRAMES = 3 << 20  # with room for its longest block in each
 _ONES = np.array([(~word & word + 1).bit_length() - 1 for word in range(1 << LONGEST_RUN)])
 _BIT_LENGTHS = np.arange(RAW_BITS + 1, dtype=np.uint8).repeat([1, *(1 << n for n in range(20)), 1])
 
@@ -40,6 +40,7 @@ def decode(
             alike = slice(first, first + many)
             for channel in range(channels):
                 places[rows[batch[alike]], channel, :count] = samples[:count, channel, alike].T
+        del samples  # or two batches would be held at once
     return frames[:-longest]
 
 
