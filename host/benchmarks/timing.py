@@ -5,7 +5,10 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import NamedTuple
+
+import psutil
 
 _REPEATS = 3
 # A child inherits its parent's peak memory, so a small process goes between.
@@ -42,6 +45,17 @@ def process(*arguments: object, variables: Mapping[str, str] | None = None) -> C
     if done.returncode:
         sys.exit(done.stderr)
     return Cost(*map(float, done.stdout.split()))
+
+
+def megabytes_together(*arguments: object) -> float:
+    """The most that `python ARGUMENTS` and its children hold at once, each page counted once."""
+    command = psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    most = 0
+    while command.poll() is None:
+        with suppress(psutil.Error):  # one has just ended
+            held = (each.memory_full_info() for each in (command, *command.children()))
+            most = max(most, sum(getattr(each, "pss", each.rss) for each in held))
+    return most / 1e6
 
 
 def by_turns(*runs: Callable[[], Cost], rounds: int = 5) -> list[Cost]:

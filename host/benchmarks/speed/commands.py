@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -11,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.tables import hold_to, show
-from benchmarks.timing import Cost, best_s, by_turns, process
+from benchmarks.timing import Cost, best_s, by_turns, megabytes_together, process
 from somnolog import Recording, analyze, export, read_recording, simulate, write_results
 from somnolog.basics.paths import device_sources
 from somnolog.recording import Beats, Channel, intervals
@@ -47,10 +48,14 @@ def unpacked_release(folder: Path) -> dict[str, str]:
 def to_a_report(folder: Path, release: dict[str, str]) -> dict[str, object]:
     rows, targets = [], {}
     for name in (DEMO_LOG, "night.edf", "bare.slog"):
-        run = partial(process, *_SOMNOLOG, "analyze", folder / name, "-o")
+        command = (*_SOMNOLOG, "analyze", folder / name, "-o")
+        run = partial(process, *command)
         now, then = by_turns(
             partial(run, folder / "now"), partial(run, folder / "then", variables=release)
         )
+        # Three times, since a sample that straddles a fork counts the shared pages twice
+        together = statistics.median(megabytes_together(*command, folder / "now") for _ in range(3))
+        now = now._replace(megabytes=max(now.megabytes, together))
         speed_up = then.seconds / now.seconds
         rows.append((name, *_cells(now), *_cells(then), f"{speed_up:.2f}"))
         targets[f"{name} within 250 MB"] = now.megabytes <= 250

@@ -13,6 +13,7 @@ from somnolog.basics.paths import stem
 from somnolog.errors import InputError, SomnologError, UsageError
 from somnolog.outputs.results import result_texts, write_result_texts
 from somnolog.readers import ReadOptions, read_nights
+from somnolog.readers.slog.waveforms import decode_ahead
 from somnolog.study.analysis import Settings, analyze
 from somnolog.study.outcome import Outcome
 
@@ -42,7 +43,8 @@ def analyze_all(
         return _on_cluster(
             scheduler, inputs, folder, extras, partial(_analyse_at_once, carried, options, report)
         )
-    analyse = partial(_analyse, settings, options, report)
+    spare_cores = len(inputs) == 1 and jobs != 1
+    analyse = partial(_analyse, settings, options, report, spare_cores=spare_cores)
     settle = partial(_settle, folder, analyse, extras)
     return chain.from_iterable(spread(settle, inputs, "Analysing", jobs))
 
@@ -53,9 +55,12 @@ def _analyse(
     report: bool,
     paths: Sequence[Path],
     name: str = "",
+    spare_cores: bool = False,
 ) -> Iterator[Results]:
     for night, recording in read_nights(paths[0], options, paths[1:]).items():
         named = replace(recording, name=f"{name} {night}".rstrip()) if name else recording
+        if spare_cores:
+            decode_ahead(named.signals)
         analysis = analyze(named, settings)
         told = analysis.warnings, analysis.summary(), analysis.hypnogram.stages
         notes = [str(origin) for origin in recording.origins if origin.ignored]

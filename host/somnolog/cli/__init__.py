@@ -3,6 +3,7 @@
 import atexit
 import gc
 import importlib
+import os
 import sys
 from typing import Annotated
 
@@ -79,6 +80,7 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         _collect_less()
         _keep_freed_memory()
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on our small matrices, more only spin
     try:
         with progress.shown():
             app(arguments, prog_name="somnolog")

@@ -152,8 +152,9 @@ class Analysis:
             cardiac.arousals,
             cardiac.amplitude_drops,
         )
-        found = [event for find in finders for event in night.once(find)]
-        found += findings.breathing_events(night, self.staging.events)
+        # These need no ECG, so they go first while a log's is still being decoded.
+        of_breathing = findings.breathing_events(night, self.staging.events)
+        found = [event for find in finders for event in night.once(find)] + of_breathing
         found += findings.not_superseded(night, self.staging.events)
         kept = (event for event in (*self.recording.events, *found) if event not in self.rejected)
         return sorted(kept, key=lambda event: event.start_s)

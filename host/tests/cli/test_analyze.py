@@ -153,6 +153,15 @@ def test_the_demo_ends_with_the_path_of_its_report(somnolog, tmp_path):
     )
 
 
+def test_spare_cores_change_no_result(slog, tmp_path):
+    command = [sys.executable, "-m", "somnolog", "analyze", slog, "-o"]
+    subprocess.run([*command, tmp_path / "all"], check=True)
+    subprocess.run([*command, tmp_path / "one", "--jobs", "1"], check=True)
+    for name in RESULTS:
+        ours, alone = (tmp_path / cores / "night" / name for cores in ("all", "one"))
+        assert ours.read_bytes() == alone.read_bytes()
+
+
 def test_help_loads_nothing_heavy():
     code = "import sys, somnolog.cli; sys.exit('numpy' in sys.modules or 'rich' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

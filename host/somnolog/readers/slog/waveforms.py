@@ -2,7 +2,7 @@
 
 import math
 from collections import UserDict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, pairwise
@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from somnolog.basics.ahead import filled_ahead
 from somnolog.basics.arrays import Floats, Ints
 from somnolog.measures.sampling import pieces
 from somnolog.readers.slog.events import CAUSES
@@ -71,6 +72,8 @@ class _Track:
             for stretch, blocks in zip(stretches, self._blocks, strict=True)
         ]
         self._length = max((run.stop for runs in self._runs for run in runs), default=0)
+        self._shape = (len(layout.channels), self._length)
+        self._ahead: Callable[[], Floats] | None = None
         self._lost = [
             slice(
                 max(0, int(loss.start_s * layout.rate_hz) - 1),
@@ -88,20 +91,29 @@ class _Track:
             known[span] = False
         return int(np.count_nonzero(known)) > self.layout.rate_hz
 
+    def decode_ahead(self) -> None:
+        self._ahead = filled_ahead(self._shape, self._fill)
+
     @cached_property
     def signals(self) -> dict[Channel, Signal]:
+        if self._ahead:
+            grid = self._ahead()
+        else:
+            self._fill(grid := np.empty(self._shape, np.float32))
         layout = self.layout
-        grid = np.full((len(layout.channels), self._length), np.nan, np.float32)
-        for blocks, runs in zip(self._blocks, self._runs, strict=True):
-            frames = decode.frames(blocks, self._kind)
-            for run in runs:
-                _lay(run, frames[run.rows], layout, grid)
-        for span in self._lost:
-            grid[:, span] = np.nan
         return {
             channel: Signal(values, layout.rate_hz, 0.0, layout.unit, channel.value)
             for channel, values in zip(layout.channels, grid, strict=True)
         }
+
+    def _fill(self, grid: Floats) -> None:
+        decoded = [decode.frames(blocks, self._kind) for blocks in self._blocks]
+        grid[:] = np.nan  # only now does it take up memory
+        for frames, runs in zip(decoded, self._runs, strict=True):
+            for run in runs:
+                _lay(run, frames[run.rows], self.layout, grid)
+        for span in self._lost:
+            grid[:, span] = np.nan
 
 
 class _Waveforms(UserDict[Channel, Any]):
@@ -117,6 +129,14 @@ def signals(stretches: list[Stretch], losses: list[Event]) -> Mapping[Channel, S
     tracks = (_Track(kind, stretches, losses) for kind in _LAYOUTS)
     worn = (track for track in tracks if track.has_over_a_second())
     return _Waveforms({channel: track for track in worn for channel in track.layout.channels})
+
+
+def decode_ahead(signals: Mapping[Channel, Signal]) -> None:
+    """If these are a log's, set spare cores to the ECG and the PPG, which every result reads."""
+    if isinstance(signals, _Waveforms):
+        for track in map(signals.data.get, (Channel.ECG, Channel.PPG_IR)):
+            if isinstance(track, _Track):
+                track.decode_ahead()
 
 
 def _filled_blocks(stretch: Stretch, kind: BlockKind) -> Table:
