@@ -22,4 +22,4 @@ def data_dir(unavailable):
     folder = Path(os.environ.get("SOMNOLOG_DATA", Path(__file__).parents[1] / "shared" / "data"))
     if not (folder / "slpdb").is_dir():
         unavailable(f"no real recordings in {folder}; set SOMNOLOG_DATA")
-    return folder
+    return folder.resolve()  # tests link to its files, and change the working directory

@@ -3,4 +3,5 @@
 import os
 from pathlib import Path
 
-DATA = Path(os.environ.get("SOMNOLOG_DATA", Path(__file__).parents[3] / "shared" / "data"))
+_BESIDE_THE_PROJECT = Path(__file__).parents[3] / "shared" / "data"
+DATA = Path(os.environ.get("SOMNOLOG_DATA", _BESIDE_THE_PROJECT)).resolve()
