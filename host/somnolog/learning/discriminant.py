@@ -111,6 +111,7 @@ class Discriminant:
         else:
             result = np.empty((len(x), len(self.priors)))
             _, pattern = np.unique(np.packbits(present, axis=1), axis=0, return_inverse=True)
+            pattern = pattern.ravel()  # NumPy 2.0.0 gives a column
             order = np.argsort(pattern, kind="stable")
             for rows in np.split(order, np.flatnonzero(np.diff(pattern[order])) + 1):
                 columns = np.flatnonzero(present[rows[0]])
