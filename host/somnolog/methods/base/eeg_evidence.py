@@ -92,6 +92,7 @@ def _by_yasa(eeg_uv: Floats, rate_hz: float) -> Floats:
     mne: Any = importlib.import_module("mne")
     yasa: Any = importlib.import_module("yasa")
     with mne.use_log_level("error"), warnings.catch_warnings(action="ignore"):
-        raw = mne.io.RawArray(1e-6 * eeg_uv[None], mne.create_info(["eeg"], rate_hz, "eeg"))
-        found = yasa.SleepStaging(raw, eeg_name="eeg").predict().proba
+        name = "scalp"  # MNE may refuse to pick a channel that is named as its type
+        raw = mne.io.RawArray(1e-6 * eeg_uv[None], mne.create_info([name], rate_hz, "eeg"))
+        found = yasa.SleepStaging(raw, eeg_name=name).predict().proba
     return np.column_stack([found["WAKE"], found["N1"] + found["N2"], found["N3"], found["REM"]])
