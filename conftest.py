@@ -1,10 +1,11 @@
 """What every test folder shares: the real recordings, and settings that keep tests repeatable."""
 
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from benchmarks.data import DATA
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -19,7 +20,6 @@ def unavailable():
 @pytest.fixture(scope="session")
 def data_dir(unavailable):
     """The folder of real recordings."""
-    folder = Path(os.environ.get("SOMNOLOG_DATA", Path(__file__).parents[1] / "shared" / "data"))
-    if not (folder / "slpdb").is_dir():
-        unavailable(f"no real recordings in {folder}; set SOMNOLOG_DATA")
-    return folder.resolve()  # tests link to its files, and change the working directory
+    if not (DATA / "slpdb").is_dir():
+        unavailable(f"no real recordings in {DATA}; set SOMNOLOG_DATA")
+    return DATA

@@ -1,4 +1,4 @@
-"""Where the real recordings are."""
+"""Where the real recordings are, as a path that holds in a link and from any working directory."""
 
 import os
 from pathlib import Path
