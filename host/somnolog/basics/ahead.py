@@ -10,10 +10,18 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from somnolog.basics.arrays import Floats
+
+
+@runtime_checkable
+class DecodesAhead(Protocol):
+    """What decodes itself when first needed, and can be told to start now on spare cores."""
+
+    def decode_ahead(self) -> None: ...
 
 
 def filled_ahead(shape: tuple[int, ...], fill: Callable[[Floats], None]) -> Callable[[], Floats]:

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from somnolog import progress
+from somnolog.basics.ahead import DecodesAhead
 from somnolog.basics.parallel import spread
 from somnolog.basics.paths import stem
 from somnolog.errors import InputError, SomnologError, UsageError
 from somnolog.outputs.results import result_texts, write_result_texts
 from somnolog.readers import ReadOptions, read_nights
-from somnolog.readers.slog.waveforms import decode_ahead
 from somnolog.study.analysis import Settings, analyze
 from somnolog.study.outcome import Outcome
 
@@ -59,8 +59,8 @@ def _analyse(
 ) -> Iterator[Results]:
     for night, recording in read_nights(paths[0], options, paths[1:]).items():
         named = replace(recording, name=f"{name} {night}".rstrip()) if name else recording
-        if spare_cores:
-            decode_ahead(named.signals)
+        if spare_cores and isinstance(named.signals, DecodesAhead):
+            named.signals.decode_ahead()
         analysis = analyze(named, settings)
         told = analysis.warnings, analysis.summary(), analysis.hypnogram.stages
         notes = [str(origin) for origin in recording.origins if origin.ignored]

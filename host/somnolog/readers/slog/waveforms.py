@@ -123,20 +123,18 @@ class _Waveforms(UserDict[Channel, Any]):
         held = self.data[channel]
         return held.signals[channel] if isinstance(held, _Track) else held
 
+    def decode_ahead(self) -> None:
+        """Set spare cores to the ECG and the PPG, which every result reads."""
+        for track in map(self.data.get, (Channel.ECG, Channel.PPG_IR)):
+            if isinstance(track, _Track):
+                track.decode_ahead()
+
 
 def signals(stretches: list[Stretch], losses: list[Event]) -> Mapping[Channel, Signal]:
     """Samples from a sensor that was off the body are left out."""
     tracks = (_Track(kind, stretches, losses) for kind in _LAYOUTS)
     worn = (track for track in tracks if track.has_over_a_second())
     return _Waveforms({channel: track for track in worn for channel in track.layout.channels})
-
-
-def decode_ahead(signals: Mapping[Channel, Signal]) -> None:
-    """If these are a log's, set spare cores to the ECG and the PPG, which every result reads."""
-    if isinstance(signals, _Waveforms):
-        for track in map(signals.data.get, (Channel.ECG, Channel.PPG_IR)):
-            if isinstance(track, _Track):
-                track.decode_ahead()
 
 
 def _filled_blocks(stretch: Stretch, kind: BlockKind) -> Table:
